@@ -1,0 +1,1 @@
+"""The mathematics: values in, values out, with no database, file or clock."""

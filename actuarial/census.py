@@ -1,0 +1,99 @@
+"""The people whom a valuation reads, and their status on its date."""
+
+from dataclasses import dataclass, fields
+from datetime import date
+from typing import Self
+
+import numpy as np
+
+from actuarial.arrays import Arrays, Columns, Dates, Flags, Floats, Ints, Texts
+
+STATUSES = ("active", "deferred", "retired")
+ACTIVE, DEFERRED, RETIRED = range(3)
+OUT = -1
+
+
+@dataclass(frozen=True)
+class People(Columns):
+    key: Ints  # Ascending. Pay and pensions point to it.
+    member_id: Texts
+    sex: Texts
+    birth: Dates
+    hire: Dates  # NaT for someone with no employment record.
+    exit: Dates
+    exit_reason: Texts
+    tier: Ints  # A position among the plan's tiers.
+    group: Texts
+    weight: Floats
+
+
+@dataclass(frozen=True)
+class Salaries(Columns):
+    """Ordered by person, then by year."""
+
+    person: Ints
+    year: Ints
+    amount: Floats
+
+
+@dataclass(frozen=True)
+class Pensions(Columns):
+    person: Ints
+    start: Dates
+    end: Dates
+    counts_from: Dates  # For a survivor, the day after the member's death.
+    amount: Floats  # In force on the valuation date, or at the start if that is later.
+    weight: Floats
+
+
+@dataclass(frozen=True)
+class Census:
+    people: People
+    salaries: Salaries
+    pensions: Pensions
+
+    def arrays(self) -> Arrays:
+        return {
+            f"{part.name}.{name}": column
+            for part in fields(self)
+            for name, column in getattr(self, part.name).arrays().items()
+        }
+
+    @classmethod
+    def from_arrays(cls, arrays: Arrays) -> Self:
+        def part(prefix: str) -> Arrays:
+            return {
+                name.removeprefix(prefix): column
+                for name, column in arrays.items()
+                if name.startswith(prefix)
+            }
+
+        return cls(
+            People(**part("people.")), Salaries(**part("salaries.")), Pensions(**part("pensions."))
+        )
+
+    def take(self, which: Ints | Flags) -> Self:
+        people = self.people.take(which)
+        return type(self)(
+            people,
+            self.salaries.take(np.isin(self.salaries.person, people.key)),
+            self.pensions.take(np.isin(self.pensions.person, people.key)),
+        )
+
+    def holders(self) -> Ints:
+        """The position of each pension's holder among the people."""
+        return np.searchsorted(self.people.key, self.pensions.person)
+
+    def statuses(self, on: date) -> tuple[Ints, Flags]:
+        """Each person's status, and which pensions count. A comparison with NaT is false."""
+        day, people, pensions = np.datetime64(on), self.people, self.pensions
+        holder = self.holders()
+        active = (people.hire <= day) & ~(people.exit < day)
+        gone = np.isnat(people.hire) | (people.exit < day)
+        owed = ~active[holder] & ~(pensions.end < day) & ~(pensions.counts_from > day)
+        paid = owed & (pensions.start <= day)
+        waiting = owed & ~paid & gone[holder]
+        status = np.where(active, ACTIVE, OUT)
+        status[holder[waiting]] = DEFERRED
+        status[holder[paid]] = RETIRED
+        return status, paid | waiting

@@ -1,0 +1,45 @@
+"""Reading a pension's ledger: a list of the yearly amounts in force from given days."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+START, STATED, INCREASE, CORRECTION = "start", "stated", "increase", "correction"
+
+
+class Entry(NamedTuple):
+    kind: str
+    effective: date
+    amount: Decimal
+    review_year: int | None = None
+
+
+def in_order(entries: Iterable[Entry]) -> list[Entry]:
+    """Order entries, given as they were posted, so that each supersedes those before it.
+
+    A starting amount holds from the pension's start, wherever that day is later moved to.
+    """
+    return sorted(entries, key=lambda entry: date.min if entry.kind == START else entry.effective)
+
+
+def amount_on(ledger: Sequence[Entry], day: date) -> Decimal:
+    return next(e.amount for e in reversed(ledger) if e.kind == START or e.effective <= day)
+
+
+def starting_amount(ledger: Sequence[Entry]) -> Decimal:
+    return amount_on(ledger, date.min)
+
+
+def amount_before_review(ledger: Sequence[Entry], day: date, year: int) -> Decimal:
+    """The amount on a day, with the increases for the years before `year` and no others.
+
+    An increase belongs to the year that it is for, even where it takes effect months later.
+    """
+    return next(
+        e.amount
+        for e in reversed(ledger)
+        if (
+            e.kind == START or e.effective <= day if e.review_year is None else e.review_year < year
+        )
+    )

@@ -1,0 +1,109 @@
+"""Index series, and the yearly changes read from them."""
+
+from collections import Counter
+from decimal import Decimal
+from math import prod
+from typing import Literal, NamedTuple
+
+from pydantic import BaseModel, ConfigDict
+
+from actuarial.errors import Refusal, some
+from actuarial.terms.policy import Index
+
+WHOLE_YEAR = 0
+_ONE = Decimal(1)
+
+
+class Figure(NamedTuple):
+    year: int
+    month: int
+    value: Decimal
+    substitute: str = ""  # Why staff put it in place of a figure that was not published.
+
+
+class Series(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    name: str
+    kind: Literal["level", "rate"]
+    figures: tuple[Figure, ...]
+
+
+def period_name(year: int, month: int) -> str:
+    return f"{year}-{month:02}" if month else str(year)
+
+
+class Reader:
+    """Reads changes as a policy says, and keeps note of each figure used or missed.
+
+    A missing figure reads as no change, so that one pass finds them all. Call
+    `refuse_missing` before trusting any result.
+    """
+
+    def __init__(self, series: Series, index: Index) -> None:
+        self.series, self.index = series, index
+        self.used: set[Figure] = set()
+        self.missing: set[str] = set()
+        self._years: dict[int, dict[int, Figure]] = {}
+        for figure in series.figures:
+            self._years.setdefault(figure.year, {})[figure.month] = figure
+        self.has_months = any(figure.month for figure in series.figures)
+        if (index.month or index.quarter) and not (self.has_months and series.kind == "level"):
+            raise Refusal(
+                f"Series {series.name} is not a monthly index, so it cannot be read by month or "
+                "quarter. Remove that from the policy."
+            )
+        # Four or more entries in a year make a regular series, in which a hole is a fault.
+        # Fewer are dated events, such as benefit increases.
+        sizes = Counter(figure.year for figure in series.figures).most_common(1)
+        self._regular = sorted(self._years[sizes[0][0]]) if sizes and sizes[0][1] >= 4 else []
+
+    @property
+    def has_dated_changes(self) -> bool:
+        return self.has_months and self.series.kind == "rate"
+
+    def change(self, year: int, after_month: int = -1) -> Decimal:
+        """The year's change. Of dated changes, only those after `after_month` count."""
+        year -= self.index.lag
+        if self.series.kind == "level":
+            now, before = self._level(year), self._level(year - 1)
+            return now / before - 1 if now and before else Decimal(0)
+        months = self._regular or sorted(self._years.get(year, [WHOLE_YEAR]))
+        rates = self._read(year, [m for m in months if m > after_month or m == WHOLE_YEAR])
+        return prod((1 + rate for rate in rates), start=_ONE) - 1
+
+    def _level(self, year: int) -> Decimal | None:
+        if not self.has_months:
+            months = [WHOLE_YEAR]
+        elif self.index.month:
+            months = [self.index.month]
+        elif quarter := self.index.quarter:
+            months = [3 * quarter - 2, 3 * quarter - 1, 3 * quarter]
+        else:
+            months = self._regular or list(range(1, 13))
+        values = self._read(year, months)
+        return sum(values, Decimal(0)) / len(months) if len(values) == len(months) else None
+
+    def _read(self, year: int, months: list[int]) -> list[Decimal]:
+        listed = self._years.get(year, {})
+        self.missing.update(period_name(year, month) for month in months if month not in listed)
+        found = [listed[month] for month in months if month in listed]
+        self.used.update(found)
+        return [figure.value for figure in found]
+
+
+class MissingFigures(Refusal):
+    """A calculation needs figures that a series does not have."""
+
+
+def refuse_missing(*readers: Reader) -> None:
+    gaps = [
+        f"Series {reader.series.name} has no figure for {some(sorted(reader.missing), 24)}."
+        for reader in readers
+        if reader.missing
+    ]
+    if gaps:
+        raise MissingFigures(
+            f"{' '.join(gaps)} Load the published figure, or record a substitute under Index "
+            "figures. For a figure that is published late, give the policy a lag."
+        )

@@ -1,0 +1,175 @@
+"""What all terms share: strict parsing, and errors that a person can act on."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic_core import ErrorDetails
+
+from actuarial.dates import is_month_day
+from actuarial.errors import Refusal, suggest
+
+
+@dataclass(frozen=True)
+class Unit:
+    """Marks a number, so that forms and pages show it in the right way."""
+
+    symbol: str
+
+
+@dataclass(frozen=True)
+class TableName:
+    """Marks a term that names a rate table of this kind."""
+
+    kind: str
+
+
+@dataclass(frozen=True)
+class SeriesName:
+    """Marks a term that names an index series."""
+
+
+PERCENT, DOLLARS = Unit("%"), Unit("$")
+
+
+def _yearly_rate(value: float) -> float:
+    if not -1 < value < 1:
+        raise ValueError(_not_a_fraction(value, "lie between -100% and 100%"))
+    return value
+
+
+def _share(value: float) -> float:
+    if not 0 <= value <= 1:
+        raise ValueError(_not_a_fraction(value, "lie from 0% to 100%"))
+    return value
+
+
+def _small_share(value: float) -> float:
+    if not 0 <= value < 1:
+        raise ValueError(_not_a_fraction(value, "be at least 0% and under 100%"))
+    return value
+
+
+def _not_a_fraction(value: float, rule: str) -> str:
+    message = f"{value * 100:g}% is out of range: it must {rule}."
+    if abs(value) >= 1:
+        message += f" In a file, rates are fractions: for {value:g}% write {value / 100:g}."
+    return message
+
+
+def _month_day(text: str) -> str:
+    if not is_month_day(text):
+        raise ValueError(f"'{text}' is not a day of every year. Write month-day, such as 07-01.")
+    return text
+
+
+Number = Annotated[float, Field(strict=True)]
+Whole = Annotated[int, Field(strict=True)]
+Switch = Annotated[bool, Field(strict=True)]
+Change = Annotated[Number, AfterValidator(_yearly_rate), PERCENT]
+Rate = Annotated[Number, AfterValidator(_small_share), PERCENT]
+Share = Annotated[Number, AfterValidator(_share), PERCENT]
+Amount = Annotated[Number, Field(ge=0, le=1e13), DOLLARS]
+Age = Annotated[Whole, Field(ge=15, le=120)]
+Years = Annotated[Number, Field(ge=0, le=100)]
+Year = Annotated[Whole, Field(ge=1900, le=2200)]
+MonthDay = Annotated[str, AfterValidator(_month_day)]
+Series = Annotated[str, SeriesName()]
+
+
+class Terms(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @classmethod
+    def expand(cls, given: Any) -> Any:
+        """Turn a short form, such as a bare number, into keys."""
+        return given
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys_only(cls, given: Any) -> Any:
+        given = cls.expand(given)
+        if isinstance(given, Mapping):
+            for key in given:
+                if key not in cls.model_fields:
+                    raise ValueError(f"unknown key '{key}'. {suggest(key, cls.model_fields)}")
+        return given
+
+    @classmethod
+    def parse(cls, given: object, where: str) -> Self:
+        try:
+            return cls.model_validate(given)
+        except ValidationError as error:
+            raise Refusal("\n".join(_locate(where, found) for found in error.errors())) from None
+
+    def stored(self) -> dict[str, Any]:
+        """With defaults written out, so that a later change of default moves no figure."""
+        return self.model_dump(mode="json", exclude_none=True)
+
+    def require(self, case: str, *keys: str) -> None:
+        if missing := [key for key in keys if getattr(self, key) is None]:
+            raise ValueError(f"{case} needs {' and '.join(missing)}.")
+
+    def forbid(self, case: str, *keys: str) -> None:
+        if given := [key for key in keys if getattr(self, key) not in (None, ())]:
+            raise ValueError(f"{case} cannot also have {' or '.join(given)}. Remove one of them.")
+
+    def marked(self, marker: type[Any]) -> Iterator[tuple[Any, str]]:
+        """Each name of a table or series in these terms, with its marker."""
+        for key, field in type(self).model_fields.items():
+            value = getattr(self, key)
+            for part in value if isinstance(value, tuple) else (value,):
+                if isinstance(part, Terms):
+                    yield from part.marked(marker)
+                elif isinstance(part, str):
+                    for mark in marks(field.rebuild_annotation()):
+                        if isinstance(mark, marker):
+                            yield mark, part
+
+    def in_words(self, heading: str = "") -> Iterator[tuple[str, str]]:
+        """Each term that is set, as a label and a value."""
+        for key, field in type(self).model_fields.items():
+            value, units = getattr(self, key), list(marks(field.rebuild_annotation()))
+            label = f"{heading}, {str(field.title)[0].lower()}{str(field.title)[1:]}"
+            label = label if heading else str(field.title)
+            if isinstance(value, Terms):
+                yield from value.in_words(label)
+            elif isinstance(value, tuple):
+                for number, item in enumerate(value, 1):
+                    yield from item.in_words(f"{label} {number}")
+            elif isinstance(value, bool):
+                yield label, "yes" if value else "no"
+            elif isinstance(value, float | int) and PERCENT in units:
+                yield label, f"{value * 100:g}%"
+            elif isinstance(value, float | int) and DOLLARS in units:
+                yield label, f"${value:,.2f}"
+            elif value is not None:
+                yield label, f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def marks(annotation: Any) -> Iterator[Any]:
+    """The metadata of a type, and of the types inside it."""
+    yield from getattr(annotation, "__metadata__", ())
+    for inner in getattr(annotation, "__args__", ()):
+        yield from marks(inner)
+
+
+def term(title: str, help: str = "", default: Any = ...) -> Any:
+    """Declare a term with its label and its line of help."""
+    return Field(default, title=title, description=help)
+
+
+def explain(error: ErrorDetails) -> str:
+    if error["type"] == "value_error":
+        return str(error["ctx"]["error"])
+    if error["type"] == "missing":
+        return "this is required."
+    if error["type"] == "model_type":
+        return f"write this as a group of keys in braces, not {error['input']!r}."
+    return f"{error['msg'].replace('Input should', 'this should')}, not {error['input']!r}."
+
+
+def _locate(where: str, error: ErrorDetails) -> str:
+    path = ".".join(str(key + 1 if isinstance(key, int) else key) for key in error["loc"])
+    return f"{where}{', ' if path else ''}{path}: {explain(error)}"

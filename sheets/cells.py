@@ -1,0 +1,95 @@
+"""One cell's text to a value. Each parser raises ValueError with what is wrong and the fix."""
+
+import re
+from collections.abc import Callable, Mapping
+from datetime import date
+from decimal import Decimal
+from functools import lru_cache
+
+from actuarial.money import to_cent
+
+FIRST_YEAR, LAST_YEAR = 1800, 2200
+LARGEST_AMOUNT = Decimal(10) ** 15
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?", re.ASCII)
+_PERIOD = re.compile(r"(\d{4})(?:-(0[1-9]|1[0-2]))?", re.ASCII)
+_DATE = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
+
+
+def text(longest: int) -> Callable[[str], str]:
+    def parse(cell: str) -> str:
+        if len(cell) > longest:
+            raise ValueError(f"is longer than {longest} characters")
+        return cell
+
+    return parse
+
+
+def number(cell: str) -> Decimal:
+    if not _NUMBER.fullmatch(cell):
+        raise ValueError("is not a number. Write digits and a decimal point, such as 1234.50")
+    return Decimal(cell)
+
+
+def whole(cell: str) -> int:
+    value = number(cell)
+    if value != value.to_integral_value():
+        raise ValueError("is not a whole number")
+    return int(value)
+
+
+def year(cell: str) -> int:
+    value = whole(cell)
+    if not FIRST_YEAR <= value <= LAST_YEAR:
+        raise ValueError(f"is not a year from {FIRST_YEAR} to {LAST_YEAR}")
+    return value
+
+
+def amount(cell: str) -> Decimal:
+    value = number(cell)
+    if value < 0:
+        raise ValueError("is negative. An amount must be 0 or more")
+    if value >= LARGEST_AMOUNT:
+        raise ValueError("is too large to be an amount of money")
+    return to_cent(value)
+
+
+def weight(cell: str) -> float:
+    value = float(number(cell))
+    if not 0 < value <= 1e9:
+        raise ValueError("is not a count of people. A weight must be above 0")
+    return value
+
+
+@lru_cache(maxsize=65536)
+def day(cell: str) -> date:
+    if not _DATE.fullmatch(cell):
+        raise ValueError("is not a date. Write year-month-day, such as 1970-03-25")
+    try:
+        value = date.fromisoformat(cell)
+    except ValueError:
+        raise ValueError("is not a day of the calendar") from None
+    if not FIRST_YEAR <= value.year <= LAST_YEAR:
+        raise ValueError(f"is not in a year from {FIRST_YEAR} to {LAST_YEAR}")
+    return value
+
+
+def period(cell: str) -> tuple[int, int]:
+    """A year and a month, which is 0 for a whole year."""
+    found = _PERIOD.fullmatch(cell)
+    if not found:
+        raise ValueError("is not a period. Write a year or a year-month, such as 2025 or 2025-09")
+    return year(found[1]), int(found[2] or 0)
+
+
+def code(meanings: Mapping[str, str]) -> Callable[[str], str]:
+    """A parser of codes, in any case."""
+
+    def parse(cell: str) -> str:
+        if cell.casefold() not in meanings:
+            raise ValueError(f"is not one of {', '.join(dict.fromkeys(meanings.values()))}")
+        return meanings[cell.casefold()]
+
+    return parse
+
+
+sex = code({"m": "M", "male": "M", "f": "F", "female": "F"})

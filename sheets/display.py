@@ -1,0 +1,44 @@
+"""Figures as people read them, on a page or in a terminal."""
+
+from decimal import Decimal
+from typing import Any
+
+from sheets.writing import Listing
+
+NOTHING = "\N{EN DASH}"
+NUMERIC = ("money", "rate", "number", "whole")
+
+
+def show(value: Any, style: str) -> str:
+    if value is None:
+        return NOTHING
+    if isinstance(value, str):
+        return value
+    match style:
+        case "money":
+            # Exact amounts are paid, so show their cents. Present values have no such precision.
+            return f"{value:z,.2f}" if isinstance(value, Decimal) else f"{value:z,.0f}"
+        case "rate":
+            return f"{value:z.2%}"
+        case "number":
+            return f"{value:z,.4f}".rstrip("0").rstrip(".")
+        case "flag":
+            return "yes" if value else ""
+    return str(value)
+
+
+def as_text(listing: Listing) -> str:
+    headings = listing.headings
+    rows = [[heading.label for heading in headings]] + [
+        [show(value, heading.style) for value, heading in zip(row, headings, strict=True)]
+        for row in listing.rows
+    ]
+    widths = [max(len(row[column]) for row in rows) for column in range(len(headings))]
+    lines = [
+        "  ".join(
+            cell.rjust(width) if heading.style in NUMERIC else cell.ljust(width)
+            for cell, width, heading in zip(row, widths, headings, strict=True)
+        ).rstrip()
+        for row in rows
+    ]
+    return "\n".join([listing.title, *filter(None, lines)])

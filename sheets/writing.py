@@ -1,0 +1,100 @@
+"""Rows to CSV or to a workbook. Text stays text in both."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any, BinaryIO, Literal, NamedTuple
+
+import xlsxwriter
+
+from actuarial.errors import Refusal
+
+Style = Literal["text", "money", "rate", "number", "whole", "date", "flag"]
+_FORMATS = {"text": "@", "money": "#,##0.00", "rate": "0.00%", "date": "yyyy-mm-dd"}
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_WORKBOOK_ROWS = 1_048_576
+
+
+class Heading(NamedTuple):
+    key: str
+    label: str
+    style: Style = "text"
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A table, for a page, a terminal or a file."""
+
+    title: str
+    headings: Sequence[Heading]
+    rows: Iterable[Sequence[Any]]
+
+
+def check_destination(path: Path) -> None:
+    """Refuse a path before the work whose result would be written to it."""
+    if path.is_dir() or not path.parent.is_dir():
+        raise Refusal(f"Cannot write {path}. Name a file in a folder that exists.")
+
+
+def write_file(path: Path, listing: Listing) -> None:
+    write = write_workbook if path.suffix.lower() == ".xlsx" else write_csv
+    try:
+        with path.open("wb") as file:
+            write(file, listing)
+    except OSError as error:
+        raise Refusal(f"Cannot write {path}: {error.strerror}.") from None
+
+
+def write_csv(file: BinaryIO, listing: Listing) -> None:
+    text = io.TextIOWrapper(file, encoding="utf-8", newline="")
+    writer = csv.writer(text)
+    writer.writerow(heading.key for heading in listing.headings)
+    writer.writerows([_csv_cell(value) for value in row] for row in listing.rows)
+    text.detach()
+
+
+def _csv_cell(value: Any) -> Any:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    # A spreadsheet would run such text as a formula.
+    if isinstance(value, str) and value.startswith(_FORMULA_STARTS):
+        return f"'{value}"
+    return value
+
+
+def write_workbook(file: BinaryIO, *listings: Listing) -> None:
+    with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
+        bold = book.add_format({"bold": True, "bottom": 1})
+        formats = {style: book.add_format({"num_format": code}) for style, code in _FORMATS.items()}
+        for listing in listings:
+            styles = [formats.get(heading.style) for heading in listing.headings]
+            sheet = _add_sheet(book, listing, 1, bold)
+            for count, row in enumerate(listing.rows):
+                page, number = divmod(count, _WORKBOOK_ROWS - 1)
+                if page and not number:
+                    sheet = _add_sheet(book, listing, page + 1, bold)
+                for column, value in enumerate(row):
+                    _write_cell(sheet, number + 1, column, value, styles[column])
+
+
+def _add_sheet(book: Any, listing: Listing, page: int, bold: Any) -> Any:
+    sheet = book.add_worksheet(listing.title[:27] + (f" {page}" if page > 1 else ""))
+    sheet.freeze_panes(1, 0)
+    for column, heading in enumerate(listing.headings):
+        sheet.set_column(column, column, max(len(heading.key) + 2, 16))
+        sheet.write_string(0, column, heading.key, bold)
+    return sheet
+
+
+def _write_cell(sheet: Any, row: int, column: int, value: Any, style: Any) -> None:
+    if isinstance(value, str):
+        sheet.write_string(row, column, value, style)
+    elif isinstance(value, bool):
+        sheet.write_boolean(row, column, value)
+    elif isinstance(value, date):
+        sheet.write_datetime(row, column, value, style)
+    elif value is not None:
+        sheet.write_number(row, column, float(value), style)
