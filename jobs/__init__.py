@@ -1,0 +1,1 @@
+"""Background jobs. The Job row is the truth, and Celery carries only its id."""

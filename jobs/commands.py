@@ -1,0 +1,138 @@
+"""What the management commands share: plain refusals, two output formats, and running a job."""
+
+import json
+import time
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Callable, Iterable, Mapping
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, TypeVar
+
+from django.core.management.base import BaseCommand, CommandError
+from django.db import OperationalError, connection
+from django.db.migrations.executor import MigrationExecutor
+
+from actuarial.errors import Refusal
+from jobs import runner
+from jobs.models import Calculation, Job, State
+from sheets import display, writing
+from sheets.writing import Listing
+
+T = TypeVar("T")
+C = TypeVar("C", bound=Calculation)
+
+
+def argument(parse: Callable[[str], T]) -> Callable[[str], T]:
+    """A cell parser as an argument type, so that both give the same message."""
+
+    def convert(text: str) -> T:
+        try:
+            return parse(text)
+        except ValueError as error:
+            raise ArgumentTypeError(f"'{text}' {error}.") from None
+
+    return convert
+
+
+def _plain(value: object) -> float | str:
+    if isinstance(value, Decimal):
+        return float(value)
+    if isinstance(value, date):
+        return value.isoformat()
+    raise TypeError(f"{type(value).__name__} has no JSON form")
+
+
+class Command(BaseCommand):
+    # The checks import every page of the site, and would double a small command's time.
+    requires_system_checks = []
+    needs_tables = True
+    suppressed_base_arguments = {
+        "--force-color", "--no-color", "--pythonpath", "--settings", "--traceback", "--version",
+    }  # fmt: skip
+
+    def execute(self, *args: Any, **options: Any) -> str | None:
+        self.options = options
+        try:
+            if self.needs_tables:
+                executor = MigrationExecutor(connection)
+                if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+                    raise Refusal("The database is new or out of date. Run the migrate command.")
+            return super().execute(*args, **options)
+        except Refusal as refusal:
+            raise CommandError(str(refusal)) from None
+        except OperationalError as error:
+            raise CommandError(f"The database cannot be used: {error}") from None
+
+    def add_format(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--format", choices=["table", "json"], default="table")
+
+    def note(self, message: str) -> None:
+        """Progress and warnings stay off standard output, which a script may be parsing."""
+        if self.options["verbosity"]:
+            self.stderr.write(message, style_func=str)
+
+    def show(self, figures: Mapping[str, Any], listings: Iterable[Listing | str]) -> None:
+        for warning in figures.get("warnings", ()):
+            self.stderr.write(f"Warning: {warning}", style_func=self.style.WARNING)
+        if self.options.get("format") == "json":
+            self.stdout.write(json.dumps(figures, default=_plain, indent=2, allow_nan=False))
+        else:
+            parts = (each if isinstance(each, str) else display.as_text(each) for each in listings)
+            self.stdout.write("\n\n".join(parts))
+
+
+class JobCommand(Command):
+    """A command that calculates. It runs the same job as the site does."""
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        self.add_format(parser)
+        parser.add_argument(
+            "--lines", type=Path, metavar="FILE", help="write the detail, as CSV or .xlsx"
+        )
+        parser.add_argument("--queue", action="store_true", help="have a worker run it")
+        parser.add_argument(
+            "--wait",
+            type=float,
+            default=30,
+            metavar="SECONDS",
+            help="with --queue: leave it queued if no worker starts it this soon (default 30)",
+        )
+
+    def calculate(
+        self,
+        start: Callable[[bool], C],
+        report: Callable[[C], tuple[Mapping[str, Any], Iterable[Listing | str]]],
+        lines: Callable[[C], Listing],
+    ) -> None:
+        queued, destination = self.options["queue"], self.options["lines"]
+        if destination:
+            writing.check_destination(destination)
+        calculation = start(queued)
+        job = calculation.job
+        if not queued:
+            runner.execute(job.pk, self.note)
+        self._await(job, self.options["wait"] if queued else float("inf"))
+        if job.state == State.FAILED:
+            raise Refusal(job.error)
+        if job.state != State.DONE:
+            message = f"{calculation} is queued, and will run when a worker is free."
+            if destination:
+                raise Refusal(f"{message} {destination} was not written.")
+            self.show({"id": calculation.pk, "job": job.pk, "status": "queued"}, [message])
+            return
+        calculation.refresh_from_db()
+        if destination:
+            writing.write_file(destination, lines(calculation))
+        self.show(*report(calculation))
+
+    def _await(self, job: Job, patience: float) -> None:
+        deadline, step = time.monotonic() + patience, None
+        while patience:
+            job.refresh_from_db()
+            if job.is_over or (job.attempt == 0 and time.monotonic() > deadline):
+                return
+            if step != job.step:
+                step = job.step
+                self.note(step or f"{job} is waiting for a worker.")
+            time.sleep(0.2)

@@ -1,0 +1,93 @@
+"""The pages of a calculation: start it from a form, watch it, then read its result."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpRequest, HttpResponse
+from django.urls import URLPattern
+
+from jobs.models import State
+from pages.admin import Pages, ReadOnly
+from pages.blocks import Block, Link
+from pages.downloads import download
+from pages.forms import ActionForm
+from pages.theme import ModelAdmin
+from sheets.writing import Listing
+
+
+class CalculationAdmin(ReadOnly, Pages, ModelAdmin):
+    start_form: type[ActionForm]
+
+    def result_blocks(self, request: HttpRequest, calculation: Any) -> list[Block]:
+        raise NotImplementedError
+
+    def lines(self, calculation: Any) -> Listing:
+        raise NotImplementedError
+
+    def result_links(self, request: HttpRequest, calculation: Any) -> list[Link]:
+        return [
+            Link("Lines as a workbook", self.url("lines", calculation.pk, "xlsx")),
+            Link("Lines as CSV", self.url("lines", calculation.pk, "csv")),
+        ]
+
+    def has_add_permission(self, request: HttpRequest, obj: object = None) -> bool:
+        return bool(ModelAdmin.has_add_permission(self, request))
+
+    def get_urls(self) -> list[URLPattern]:
+        return [
+            self.route("<int:pk>/progress/", self.progress_view, "progress"),
+            self.route("<int:pk>/lines.<str:ending>", self.lines_view, "lines"),
+            *super().get_urls(),
+        ]
+
+    def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        if not self.has_add_permission(request):
+            raise PermissionDenied
+        return self.form_page(request, self.start_form)
+
+    def change_view(
+        self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any
+    ) -> HttpResponse:
+        calculation = self.viewable(request, object_id)
+        if calculation.job.state != State.DONE:
+            return self.page(
+                request, calculation, template="jobs/job.html", **self._watch(calculation)
+            )
+        return self.page(
+            request,
+            calculation,
+            blocks=self.result_blocks(request, calculation),
+            links=self.result_links(request, calculation),
+        )
+
+    def progress_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        calculation = self.viewable(request, pk)
+        if calculation.job.is_over:
+            return HttpResponse(headers={"HX-Refresh": "true"})
+        return self.page(request, template="jobs/progress.html", **self._watch(calculation))
+
+    def lines_view(self, request: HttpRequest, pk: int, ending: str) -> Any:
+        calculation = self.finished(request, pk)
+        return download(f"{self.opts.model_name}-{pk}", ending, self.lines(calculation))
+
+    def finished(self, request: HttpRequest, pk: int) -> Any:
+        calculation = self.viewable(request, pk)
+        if calculation.job.state != State.DONE:
+            raise Http404
+        return calculation
+
+    def _watch(self, calculation: Any) -> dict[str, Any]:
+        return {
+            "job": calculation.job,
+            "poll": self.url("progress", calculation.pk),
+            "again": self.url("add"),
+        }
+
+    @admin.display(description="Started by", ordering="job__started_by")
+    def started_by(self, calculation: Any) -> str:
+        return str(calculation.job.started_by)
+
+    @admin.display(description="Started", ordering="job__created")
+    def started(self, calculation: Any) -> Any:
+        return calculation.job.created

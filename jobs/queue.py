@@ -1,0 +1,71 @@
+"""Creating jobs, sending them, and recovering those that stall."""
+
+import logging
+from datetime import timedelta
+
+from celery import current_app
+from django.conf import settings
+from django.db import transaction
+from django.utils import timezone
+from kombu.transport.sqlalchemy import Channel as DatabaseChannel
+
+from jobs.actors import Actor
+from jobs.models import Job, State
+
+logger = logging.getLogger(__name__)
+MOST_ATTEMPTS = 3
+
+
+def create(kind: str, actor: Actor, *, queue: bool) -> Job:
+    """A new job. Unless it is queued for a worker, the caller is to execute it."""
+    job = Job.objects.create(kind=kind, user=actor.user, started_by=actor.name)
+    if queue:
+        transaction.on_commit(lambda: send(job.pk))
+    return job
+
+
+def send(job_id: int) -> None:
+    try:
+        with current_app.connection_for_write(connect_timeout=3) as connection:
+            connection.ensure_connection(max_retries=0)
+            current_app.send_task("jobs.run", [job_id], connection=connection, retry=False)
+    except Exception as error:  # Each transport has its own errors, and none may lose the job.
+        logger.warning(
+            "Job %s stays queued until the broker can be reached (%s).",
+            job_id,
+            type(error).__name__,
+        )
+
+
+def declare() -> None:
+    """Create the queue once. On a database broker, processes that start together race to."""
+    with current_app.connection_for_write(connect_timeout=3) as connection:
+        connection.ensure_connection(max_retries=0)
+        current_app.amqp.queues[settings.CELERY_TASK_DEFAULT_QUEUE](connection).declare()
+
+
+def sweep() -> None:
+    """Send again each job whose worker has died or whose message was lost."""
+    now = timezone.now()
+    stalled = Job.objects.filter(
+        state__in=[State.QUEUED, State.RUNNING],
+        heartbeat__lt=now - timedelta(seconds=settings.JOB_LEASE_SECONDS),
+    )
+    stalled.filter(attempt__gte=MOST_ATTEMPTS).update(
+        state=State.FAILED,
+        finished=now,
+        error=f"Its worker stopped {MOST_ATTEMPTS} times before finishing. Check the worker's "
+        "log and free memory, then start it again.",
+    )
+    for job_id in list(stalled.values_list("pk", flat=True)):
+        if stalled.filter(pk=job_id).update(state=State.QUEUED, heartbeat=now, progress=0, step=""):
+            send(job_id)
+
+
+def drop_delivered_messages() -> None:
+    """A database broker would keep them for ever."""
+    with current_app.connection_for_write() as connection:
+        channel = connection.default_channel
+        if isinstance(channel, DatabaseChannel):
+            channel.session.query(channel.message_cls).filter_by(visible=False).delete()
+            channel.session.commit()

@@ -1,0 +1,1 @@
+"""One folder for each Django app, and results/ for Alembic."""

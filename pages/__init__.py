@@ -1,0 +1,1 @@
+"""The parts that the site's pages are built from: tables, charts, forms and downloads."""

@@ -1,0 +1,136 @@
+"""What the site's admin classes share."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.contrib import admin
+from django.core.exceptions import PermissionDenied
+from django.db.models import DateField, Model
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.template.response import TemplateResponse
+from django.urls import URLPattern, path, reverse
+
+from actuarial.errors import Refusal
+from pages.blocks import Block
+from pages.forms import ActionForm, DateInput
+from pages.theme import HistoryAdmin, ModelAdmin
+from sheets import display
+
+
+def url_of(record: Model) -> str:
+    return reverse(
+        f"admin:{record._meta.app_label}_{record._meta.model_name}_change", args=[record.pk]
+    )
+
+
+def money_column(field: str, label: str, *, sortable: bool = True) -> Callable[[Model], str]:
+    @admin.display(description=label, ordering=field if sortable else None)
+    def column(record: Model) -> str:
+        return display.show(getattr(record, field), "money")
+
+    column.__name__ = f"money_{field}"
+    return column
+
+
+class ReadOnly:
+    def has_add_permission(self, request: HttpRequest, obj: object = None) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: object = None) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: object = None) -> bool:
+        return False
+
+
+class Pages(ModelAdmin):
+    """An admin with pages of its own, beside the list and the form."""
+
+    def route(self, pattern: str, view: Callable[..., Any], name: str) -> URLPattern:
+        guarded: Callable[..., HttpResponse] = self.admin_site.admin_view(view)
+        return path(pattern, guarded, name=self._url_name(name))
+
+    def url(self, name: str, *args: object) -> str:
+        return reverse(f"admin:{self._url_name(name)}", args=args)
+
+    def _url_name(self, name: str) -> str:
+        return f"{self.opts.app_label}_{self.opts.model_name}_{name}"
+
+    def viewable(self, request: HttpRequest, pk: int | str) -> Any:
+        if not self.has_view_permission(request):
+            raise PermissionDenied
+        record = self.get_object(request, str(pk))
+        if record is None:
+            raise Http404
+        return record
+
+    def page(
+        self,
+        request: HttpRequest,
+        record: Model | None = None,
+        *,
+        template: str = "pages/page.html",
+        **context: Any,
+    ) -> HttpResponse:
+        shared = {"opts": self.opts, "original": record, "title": str(record or "")}
+        return TemplateResponse(
+            request, template, self.admin_site.each_context(request) | shared | context
+        )
+
+    def form_page(
+        self, request: HttpRequest, form_class: type[ActionForm], record: Model | None = None
+    ) -> HttpResponse:
+        form = form_class(request, record)
+        if form.is_valid():
+            try:
+                return redirect(form.act())
+            except Refusal as refusal:
+                form.add_error(None, str(refusal).splitlines())
+        return self.page(request, record, template="pages/form.html", form=form, title=form.title)
+
+
+class RecordAdmin(HistoryAdmin, Pages):
+    """A record with a change history."""
+
+    warn_unsaved_form = True
+    change_form_outer_before_template = "pages/above.html"
+    # Fields that other records rely on, and so are set once.
+    fixed_fields: tuple[str, ...] = ()
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Model | None = None) -> list[str]:
+        return [*super().get_readonly_fields(request, obj), *(self.fixed_fields if obj else ())]
+
+    def blocks_above(self, request: HttpRequest, record: Any) -> list[Block]:
+        return []
+
+    def render_change_form(
+        self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
+    ) -> Any:
+        if record := context.get("original"):
+            context["blocks"] = self.blocks_above(request, record)
+        return super().render_change_form(request, context, *args, **kwargs)
+
+    def get_form(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> Any:
+        form = super().get_form(request, obj, **kwargs)
+        if obj is None:
+            return form
+
+        class Form(form):  # type: ignore[misc, valid-type]
+            def _get_validation_exclusions(self) -> set[str]:
+                # Django skips a unique constraint if one of its fields is read-only.
+                return set(super()._get_validation_exclusions()) - fixed
+
+        fixed = set(self.fixed_fields)
+        return Form
+
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        if type(db_field) is DateField:
+            kwargs["widget"] = DateInput()
+        return super().formfield_for_dbfield(db_field, request, **kwargs)
+
+    def history_form_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        # The library hides its button for reverting, but would still accept the request.
+        if request.method == "POST":
+            raise PermissionDenied
+        return super().history_form_view(request, *args, **kwargs)

@@ -1,0 +1,104 @@
+"""A page is a list of blocks. Each block names the template that draws it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Literal, NamedTuple
+
+from django.core.paginator import Page
+
+from sheets import display
+from sheets.writing import Listing
+
+
+class Link(NamedTuple):
+    label: str
+    url: str
+    primary: bool = False
+
+
+class Figure(NamedTuple):
+    label: str
+    value: Any
+    style: str
+    help: str = ""
+
+    @property
+    def text(self) -> str:
+        shown = display.show(self.value, self.style)
+        if self.style != "money" or self.value is None:
+            return shown
+        return f"-${shown[1:]}" if shown.startswith("-") else f"${shown}"
+
+
+class Block:
+    template: ClassVar[str]
+
+
+@dataclass
+class Note(Block):
+    template = "pages/note.html"
+    text: str
+    tone: Literal["plain", "good", "warning", "error"] = "plain"
+    link: Link | None = None
+
+
+@dataclass
+class Figures(Block):
+    template = "pages/figures.html"
+    figures: Sequence[Figure]
+    title: str = ""
+    links: Sequence[Link] = ()
+
+
+@dataclass
+class Table(Block):
+    template = "pages/table.html"
+    listing: Listing
+    help: str = ""
+    # Where each row's first cell leads.
+    urls: Sequence[str] = ()
+    page: Page[Any] | None = None
+    # The text searched for, or None for a table with no search box.
+    search: str | None = None
+    links: Sequence[Link] = ()
+    empty: str = "There is nothing here."
+
+    def headings(self) -> list[tuple[str, str]]:
+        return [(each.label, _kind(each.style)) for each in self.listing.headings]
+
+    def rows(self) -> list[tuple[str, list[tuple[str, str]]]]:
+        return [
+            (
+                self.urls[number] if self.urls else "",
+                [
+                    (display.show(value, heading.style), _kind(heading.style))
+                    for value, heading in zip(row, self.listing.headings, strict=True)
+                ],
+            )
+            for number, row in enumerate(self.listing.rows)
+        ]
+
+
+def _kind(style: str) -> str:
+    return "number" if style in display.NUMERIC else style
+
+
+@dataclass
+class Chart:
+    title: str
+    style: Literal["money", "rate", "number"]
+    labels: Sequence[str]
+    lines: dict[str, Sequence[float | None]]
+    help: str = ""
+    kind: Literal["line", "bar"] = "line"
+    # Where each point leads.
+    urls: Sequence[str] = field(default_factory=list)
+
+    def data(self) -> dict[str, Any]:
+        return vars(self) | {"lines": list(self.lines.items())}
+
+
+@dataclass
+class Charts(Block):
+    template = "pages/charts.html"
+    charts: Sequence[Chart]

@@ -1,0 +1,63 @@
+// Draws each .pb-chart from the JSON beside its canvas, with the Chart.js that Unfold bundles.
+document.addEventListener("DOMContentLoaded", () => {
+  // Okabe and Ito's colours stay distinct to colour-blind readers, and the dashes differ too.
+  const colours = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#888888"];
+  const dashes = [[], [6, 3], [2, 3], [10, 3, 2, 3]];
+  const styles = {
+    money: { style: "currency", currency: "USD" },
+    rate: { style: "percent" },
+    number: {},
+  };
+  const formatter = (style, options) =>
+    new Intl.NumberFormat("en-US", { ...styles[style], minimumFractionDigits: 0, ...options }).format;
+  const ink = () => getComputedStyle(document.body).color;
+
+  const charts = [...document.querySelectorAll(".pb-chart")].map((card) => {
+    const data = JSON.parse(card.querySelector("script").textContent);
+    const tick = formatter(data.style, { notation: "compact", maximumFractionDigits: 2 });
+    const full = formatter(data.style, { maximumFractionDigits: data.style === "money" ? 0 : 2 });
+    const urlAt = (points) => points.length && data.urls[points[0].index];
+    return new Chart(card.querySelector("canvas"), {
+      type: data.kind,
+      data: {
+        labels: data.labels,
+        datasets: data.lines.map(([label, values], i) => ({
+          label,
+          data: values,
+          borderColor: colours[i % colours.length],
+          backgroundColor: colours[i % colours.length],
+          borderDash: dashes[i % dashes.length],
+          borderWidth: data.kind === "line" ? 2 : 0,
+          pointRadius: values.length > 40 ? 0 : 3,
+        })),
+      },
+      options: {
+        animation: false,
+        maintainAspectRatio: false,
+        interaction: { mode: "index", intersect: false },
+        onClick: (event, points) => urlAt(points) && location.assign(urlAt(points)),
+        onHover: (event, points) => (event.native.target.style.cursor = urlAt(points) ? "pointer" : ""),
+        scales: {
+          x: { grid: { display: false }, ticks: { color: ink, maxRotation: 0, autoSkipPadding: 12 } },
+          y: {
+            beginAtZero: data.style === "money" || data.kind === "bar",
+            grid: { color: "#8883" },
+            ticks: { color: ink, callback: (value) => tick(value) },
+          },
+        },
+        plugins: {
+          legend: { display: data.lines.length > 1, position: "bottom", labels: { boxWidth: 28, boxHeight: data.kind === "line" ? 0 : 10 } },
+          tooltip: { callbacks: { label: (item) => `${item.dataset.label}: ${full(item.parsed.y)}` } },
+        },
+      },
+    });
+  });
+
+  const repaint = () =>
+    charts.forEach((chart) => {
+      chart.options.plugins.legend.labels.color = ink();
+      chart.update();
+    });
+  new MutationObserver(repaint).observe(document.documentElement, { attributeFilter: ["class"] });
+  repaint();
+});

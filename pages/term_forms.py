@@ -1,0 +1,189 @@
+"""Ordinary form fields for any set of terms, built from the terms' own declaration."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, Literal, cast, get_args, get_origin
+
+from django import forms
+from pydantic import ValidationError
+from pydantic.fields import FieldInfo
+
+from actuarial.terms.base import DOLLARS, PERCENT, SeriesName, TableName, Terms, explain, marks
+from pages.forms import MoneyField, PercentField, dress
+
+Path = tuple[str | int, ...]
+Choices = list[tuple[str, str]]
+# The tables or series on offer for a term with this marker.
+Chooser = Callable[[TableName | SeriesName], Choices]
+SPARE_ROWS = 2
+
+
+@dataclass
+class Section:
+    title: str
+    help: str
+    # Each row holds the names of the fields that stand side by side.
+    rows: list[tuple[str, ...]]
+    optional: bool = False
+    filled: bool = False
+
+
+def kinds(annotation: Any) -> Iterator[Any]:
+    """A type, and each type inside it."""
+    yield annotation
+    if get_origin(annotation) is not Literal:
+        for inner in getattr(annotation, "__args__", ()):
+            yield from kinds(inner)
+
+
+def nested(field: FieldInfo) -> type[Terms] | None:
+    found = (k for k in kinds(field.annotation) if isinstance(k, type) and issubclass(k, Terms))
+    return next(found, None)
+
+
+def is_list(field: FieldInfo) -> bool:
+    return get_origin(field.annotation) is tuple
+
+
+def label_of(code: str) -> str:
+    return code.replace("-", " ").capitalize()
+
+
+class TermFields:
+    """The fields for one set of terms, and the way back from their values to the terms."""
+
+    def __init__(self, schema: type[Terms], current: Terms | None, chooser: Chooser) -> None:
+        self.schema, self._chooser = schema, chooser
+        self.fields: dict[str, forms.Field] = {}
+        self.sections: list[Section] = []
+        self._paths: dict[str, Path] = {}
+        self._titles: dict[Path, str] = {}
+        given = current.model_dump(mode="json", exclude_defaults=True) if current else {}
+        self._add_group(schema, (), given, Section("", "", []))
+
+    def _add_group(
+        self, schema: type[Terms], path: Path, given: Mapping[str, Any], section: Section
+    ) -> None:
+        self.sections.append(section)
+        self._titles[path] = section.title
+        for key, field in schema.model_fields.items():
+            inner, value, here = nested(field), given.get(key), (*path, key)
+            if inner is None:
+                section.rows.append((self._add_field(field, here, value, section.optional),))
+                continue
+            title = f"{section.title}: {field.title}" if section.title else str(field.title)
+            optional = section.optional or not field.is_required()
+            part = Section(title, field.description or "", [], optional, bool(value))
+            if is_list(field):
+                self._add_list(inner, here, value or [], part)
+            else:
+                self._add_group(inner, here, value or {}, part)
+
+    def _add_list(
+        self, schema: type[Terms], path: Path, given: list[Any], section: Section
+    ) -> None:
+        """A list of plain values gets a row for each; a list of groups, a section for each."""
+        plain = not any(nested(field) for field in schema.model_fields.values())
+        self._titles[path] = section.title
+        if plain:
+            self.sections.append(section)
+        spare: list[Any] = [{}] * (SPARE_ROWS if plain else 1)
+        for number, item in enumerate(given + spare):
+            title = f"{section.title} {number + 1}"
+            if not plain:
+                part = Section(title, section.help, [], True, bool(item))
+                self._add_group(schema, (*path, number), item, part)
+                continue
+            self._titles[*path, number] = title
+            section.rows.append(
+                tuple(
+                    self._add_field(field, (*path, number, key), item.get(key), True)
+                    for key, field in schema.model_fields.items()
+                )
+            )
+
+    def _add_field(self, info: FieldInfo, path: Path, value: Any, optional: bool) -> str:
+        field = dress(self._field_for(info, value))
+        field.label, field.help_text = info.title, info.description or ""
+        field.required = info.is_required() and not optional
+        field.initial = value
+        if isinstance(field, forms.ChoiceField):
+            default = info.default if isinstance(info.default, str | bool) else None
+            labels = dict(cast(Choices, field.choices))
+            blank = "" if default is None else f"{labels.pop(str(default))} (default)"
+            field.choices = [("", blank), *labels.items()]
+        elif not info.is_required() and info.default is not None:
+            field.widget.attrs["placeholder"] = field.prepare_value(info.default)
+        name = "_".join(["term", *map(str, path)])
+        self.fields[name], self._paths[name] = field, path
+        return name
+
+    def _field_for(self, info: FieldInfo, value: Any) -> forms.Field:
+        annotation = info.rebuild_annotation()
+        marked, types = list(marks(annotation)), list(kinds(annotation))
+        for mark in marked:
+            if isinstance(mark, TableName | SeriesName):
+                choices = self._chooser(mark)
+                if value is not None and str(value) not in dict(choices):
+                    choices = [(str(value), str(value)), *choices]
+                return forms.TypedChoiceField(
+                    choices=choices, coerce=_age_or_name if int in types else str
+                )
+        for kind in types:
+            if get_origin(kind) is Literal:
+                return forms.ChoiceField(choices=[(c, label_of(c)) for c in get_args(kind)])
+        if bool in types:
+            yes_or_no = [("True", "Yes"), ("False", "No")]
+            return forms.TypedChoiceField(choices=yes_or_no, coerce=lambda v: str(v) == "True")
+        if PERCENT in marked:
+            return PercentField()
+        if DOLLARS in marked:
+            return MoneyField()
+        if float in types:
+            return forms.DecimalField()
+        return forms.IntegerField() if int in types else forms.CharField()
+
+    def read(self, form: forms.BaseForm) -> Terms | None:
+        """The terms that a form holds. If they are not valid, the form gets the errors."""
+        if any(name in form.errors for name in self.fields):
+            return None
+        given: dict[Any, Any] = {}
+        for name, (*groups, key) in self._paths.items():
+            value = form.cleaned_data.get(name)
+            if value is not None and value != "":
+                place = given
+                for group in groups:
+                    place = place.setdefault(group, {})
+                place[key] = float(value) if isinstance(value, Decimal) else value
+        try:
+            return self.schema.model_validate(_with_lists(given))
+        except ValidationError as error:
+            names = {path: name for name, path in self._paths.items()}
+            for found in error.errors():
+                path, message = _as_typed(found["loc"], given), explain(found)
+                if path not in names and self._titles.get(path):
+                    message = f"{self._titles[path]}: {message}"
+                form.add_error(names.get(path), message[0].upper() + message[1:])
+            return None
+
+
+def _age_or_name(choice: object) -> int | str:
+    return int(str(choice)) if str(choice).isdecimal() else str(choice)
+
+
+def _with_lists(given: Any) -> Any:
+    if not isinstance(given, dict):
+        return given
+    if any(isinstance(key, int) for key in given):
+        return [_with_lists(item) for item in given.values()]
+    return {key: _with_lists(value) for key, value in given.items()}
+
+
+def _as_typed(location: Path, given: Any) -> Path:
+    """Where on the form an error lies. Blank rows of a list were left out of the terms."""
+    path: list[str | int] = []
+    for key in location:
+        path.append(list(given)[key] if isinstance(key, int) else key)
+        given = given.get(path[-1], {}) if isinstance(given, dict) else {}
+    return tuple(path)

@@ -1,0 +1,1 @@
+"""The results store: large, written once, and read in aggregate."""

@@ -1,0 +1,71 @@
+"""Many rows in and out, by each database's fastest route. It serves both stores."""
+
+import sqlite3
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from django.db import connection, transaction
+from django.db.models import F, QuerySet, TextField, Value
+from django.db.models.functions import Cast, Coalesce
+from numpy.typing import DTypeLike
+
+from actuarial.arrays import Arrays
+
+DAY = "datetime64[D]"
+
+
+def insert_rows(
+    raw: Any, table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]
+) -> None:
+    """Insert through a driver's own connection, inside the caller's transaction."""
+    target = f'"{table}" ({", ".join(map(quoted, columns))})'
+    if isinstance(raw, sqlite3.Connection):
+        raw.executemany(f"INSERT INTO {target} VALUES ({', '.join('?' * len(columns))})", rows)
+        return
+    with raw.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN") as copy:
+        for row in rows:
+            copy.write_row(row)
+
+
+def quoted(name: str) -> str:
+    return f'"{name}"'
+
+
+def read_columns(records: QuerySet[Any], **columns: tuple[Any, DTypeLike]) -> Arrays:
+    """Fields of records as arrays, with no model or Decimal made on the way. Money is in cents."""
+    selected: list[Any] = []
+    for source, dtype in columns.values():
+        field = F(source) if isinstance(source, str) else source
+        if dtype == DAY:  # NumPy reads ISO text many times faster than date objects.
+            selected.append(
+                Coalesce(Cast(field, TextField()), Value("NaT"), output_field=TextField())
+            )
+        else:
+            selected.append(field)
+    sql, params = records.values_list(*selected).query.sql_with_params()
+    with connection.cursor() as cursor:
+        cursor.execute(sql, params)
+        rows = cursor.fetchall()
+    return {
+        name: np.array([row[position] for row in rows], dtype=dtype)
+        for position, (name, (_, dtype)) in enumerate(columns.items())
+    }
+
+
+@contextmanager
+def snapshot() -> Iterator[None]:
+    """One unchanging view of the records, which holds up nobody who is editing them."""
+    if connection.vendor == "postgresql":
+        with transaction.atomic(durable=True), connection.cursor() as cursor:
+            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+            yield
+        return
+    # On SQLite, atomic() would take the write lock.
+    with connection.cursor() as cursor:
+        cursor.execute("BEGIN DEFERRED")
+        try:
+            yield
+        finally:
+            cursor.execute("ROLLBACK")

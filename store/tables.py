@@ -1,0 +1,87 @@
+"""The store's tables. Triggers refuse any change to a run that has its summary."""
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Boolean,
+    Column,
+    Date,
+    DateTime,
+    Double,
+    ForeignKey,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+)
+
+from actuarial.valuation import MEASURES
+
+metadata = MetaData()
+
+runs = Table(
+    "runs",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("job_id", BigInteger, nullable=False, index=True),
+    Column("attempt", Integer, nullable=False),
+    Column("version", Text, nullable=False),
+    Column("started", DateTime(timezone=True), nullable=False),
+    sqlite_autoincrement=True,
+)
+
+# Written last. It holds the totals that pages and trends read, and it seals the run.
+summaries = Table(
+    "summaries",
+    metadata,
+    Column("run_id", ForeignKey("runs.id"), primary_key=True),
+    Column("figures", JSON, nullable=False),
+)
+
+frozen_inputs = Table(
+    "frozen_inputs",
+    metadata,
+    Column("run_id", Integer, primary_key=True),
+    # Part 0 is the terms and tables, as JSON. Each later part is a chunk of people, as arrays.
+    Column("part", Integer, primary_key=True),
+    Column("content", LargeBinary, nullable=False),
+)
+
+valuation_lines = Table(
+    "valuation_lines",
+    metadata,
+    Column("run_id", Integer, primary_key=True),
+    Column("member", BigInteger, primary_key=True),
+    Column("member_id", Text, nullable=False),
+    Column("status", Text, nullable=False),
+    Column("weight", Double, nullable=False),
+    *(Column(measure, Double, nullable=False) for measure in MEASURES),
+    sqlite_with_rowid=False,
+)
+
+review_lines = Table(
+    "review_lines",
+    metadata,
+    Column("run_id", Integer, primary_key=True),
+    Column("pension", BigInteger, primary_key=True),
+    Column("member_id", Text, nullable=False),
+    Column("weight", Double, nullable=False),
+    # In cents.
+    Column("pension_before", BigInteger, nullable=False),
+    Column("pension_after", BigInteger, nullable=False),
+    Column("target_pension", BigInteger),
+    Column("social_security", BigInteger),
+    Column("salary", BigInteger),
+    Column("model_rate", Double),
+    Column("ratio_at_retirement", Double),
+    Column("ratio_held", Double),
+    Column("ratio_after", Double),
+    Column("measured_from", Date),
+    Column("capped", Boolean, nullable=False),
+    Column("flagged", Boolean, nullable=False),
+    Column("exception", Text, nullable=False),
+    sqlite_with_rowid=False,
+)
+
+RUN_TABLES = (frozen_inputs, valuation_lines, review_lines)
