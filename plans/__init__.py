@@ -1,0 +1,1 @@
+"""Plans and their records: terms, members, salaries, assets, rate tables and index series."""

@@ -1,0 +1,3 @@
+"""The pages of the records."""
+
+from plans.admin import members, plans, series, terms  # noqa: F401

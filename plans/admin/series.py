@@ -1,0 +1,95 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import Count, Max, Min, QuerySet
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.html import format_html
+
+from actuarial.terms.base import SeriesName
+from pages.admin import RecordAdmin
+from pages.forms import dress
+from plans.admin.terms import RecordForm, terms_naming
+from plans.loading.series import figure_fault, storable
+from plans.models import Figure, Series
+from sheets import cells
+
+
+@admin.register(Series)
+class SeriesAdmin(RecordAdmin):
+    list_display = ["name", "description", "figures_link"]
+    fixed_fields = ("name", "kind")
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Series]:
+        found: QuerySet[Series] = super().get_queryset(request)
+        return found.annotate(
+            size=Count("figures"), since=Min("figures__year"), until=Max("figures__year")
+        ).order_by("name")
+
+    @admin.display(description="Figures")
+    def figures_link(self, series: Any) -> str:
+        url = f"{reverse('admin:plans_figure_changelist')}?series__id__exact={series.pk}"
+        text = f"{series.size:,}, {series.since} to {series.until}" if series.size else "None yet"
+        return format_html('<a class="text-link" href="{}">{}</a>', url, text)
+
+    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
+        *found, protected = super().get_deleted_objects(objs, request)
+        users = [user for series in objs for user in terms_naming(series.name, SeriesName)]
+        return *found, [*protected, *users]
+
+
+class FigureForm(RecordForm):
+    period = dress(forms.CharField(help_text="A year, or a year and month: 2025 or 2025-10."))
+    figure = dress(
+        forms.CharField(
+            help_text="A level, such as 324.8, or a change with its sign, such as 2.8%."
+        )
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.instance.pk:
+            self.initial["figure"] = self.instance.figure
+            self.fields.pop("period", None)
+
+    def clean_period(self) -> tuple[int, int]:
+        try:
+            return cells.period(self.cleaned_data["period"])
+        except ValueError as error:
+            raise forms.ValidationError(f"This {error}.") from None
+
+    def clean(self) -> None:
+        super().clean()
+        if self.errors:
+            return
+        series, typed, figure = self.value_of("series"), self.value_of("figure"), self.instance
+        if not figure.pk:
+            figure.year, figure.month = self.cleaned_data["period"]
+            if series.figures.filter(year=figure.year, month=figure.month).exists():
+                self.add_error("period", "The series has this period. Edit that figure instead.")
+            elif (other := series.figures.first()) and bool(other.month) != bool(figure.month):
+                self.add_error("period", f"This series has periods such as {other.period}.")
+        if typed.endswith("%") != (series.kind == "rate"):
+            example = "changes, such as 2.8%" if series.kind == "rate" else "levels, such as 324.8"
+            raise forms.ValidationError({"figure": f"This series holds {example}."})
+        try:
+            value = cells.number(typed.removesuffix("%").strip())
+        except ValueError as error:
+            raise forms.ValidationError({"figure": f"This {error}."}) from None
+        value = value.scaleb(-2) if series.kind == "rate" else value
+        if fault := figure_fault(series.kind, value):
+            raise forms.ValidationError({"figure": fault[0].upper() + fault[1:]})
+        figure.value = storable(value)
+        figure.built_in = figure.built_in and not self.has_changed()
+
+
+@admin.register(Figure)
+class FigureAdmin(RecordAdmin):
+    list_display = ["period", "series", "figure", "built_in", "substitute"]
+    list_filter = ["series", "built_in"]
+    list_select_related = ["series"]
+    search_fields = ["year"]
+    form = FigureForm
+    fields = ["series", "period", "figure", "substitute"]
+    fixed_fields = ("series", "period")

@@ -1,0 +1,1 @@
+"""Loading files into the records: all of a load, or none of it."""

@@ -1,0 +1,47 @@
+"""Finding records by the names that people and terms use for them."""
+
+from collections.abc import Iterable
+from typing import Any, TypeVar
+
+from django.db.models import Model, QuerySet
+
+from actuarial import series
+from actuarial.errors import Refusal, suggest
+from actuarial.tables import Table
+from actuarial.terms.base import SeriesName, TableName, Terms
+from plans.models import Plan, RateTable, Series
+from sheets.xtbml import SOA, soa_table
+
+M = TypeVar("M", bound=Model)
+
+
+def find(records: QuerySet[M], name: str, *, field: str = "name", what: str = "") -> M:
+    found = records.filter(**{field: name}).first()
+    if found is None:
+        what = what or str(records.model._meta.verbose_name)
+        known: Iterable[Any] = records.values_list(field, flat=True)
+        raise Refusal(f"Unknown {what} '{name}'. {suggest(name, known)}")
+    return found
+
+
+def find_plan(code: str) -> Plan:
+    return find(Plan.objects.all(), code, field="code")
+
+
+def tables_for(plan: Plan, *terms: Terms) -> dict[str, Table]:
+    """Each table that the terms name."""
+    found: dict[str, Table] = {}
+    for mark, name in (named for each in terms for named in each.marked(TableName)):
+        if name.startswith(SOA):
+            table = soa_table(name, mark.kind)
+        else:
+            stored = RateTable.objects.filter(plan=plan, kind=mark.kind)
+            table = find(stored, name, what=f"{mark.kind} table").parsed
+        if found.setdefault(name, table) != table:
+            raise Refusal(f"'{name}' names two kinds of table. Give each its own name.")
+    return found
+
+
+def series_for(*terms: Terms) -> dict[str, series.Series]:
+    names = {name for each in terms for _, name in each.marked(SeriesName)}
+    return {name: find(Series.objects.all(), name).frozen() for name in sorted(names)}

@@ -1,0 +1,279 @@
+from typing import Any, ClassVar
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.db.models import F, Q
+from simple_history.models import HistoricalRecords
+
+from actuarial import series, tables
+from actuarial.dates import is_month_day
+from actuarial.terms.base import Terms
+from actuarial.terms.basis import BasisTerms
+from actuarial.terms.tier import TierTerms
+from plans.fields import Cents
+from sheets.cells import FIRST_YEAR, LAST_YEAR
+
+YEAR_LIMITS = [MinValueValidator(FIRST_YEAR), MaxValueValidator(LAST_YEAR)]
+
+
+def rule(name: str, condition: Q, message: str) -> models.CheckConstraint:
+    return models.CheckConstraint(name=name, condition=condition, violation_error_message=message)
+
+
+def validate_month_day(text: str) -> None:
+    if not is_month_day(text):
+        raise ValidationError("Write a month and a day that every year has, such as 07-01.")
+
+
+class Record(models.Model):
+    """Every change to a record is kept, with who made it."""
+
+    history = HistoricalRecords(inherit=True)
+
+    class Meta:
+        abstract = True
+
+
+class Plan(Record):
+    code = models.SlugField(
+        unique=True, help_text="A short name for commands and files, such as city-staff."
+    )
+    name = models.CharField(max_length=200)
+    year_starts = models.CharField(
+        "plan year starts",
+        max_length=5,
+        default="01-01",
+        validators=[validate_month_day],
+        help_text="Month-day. A plan year is named for the calendar year in which it starts.",
+    )
+    second_approver = models.BooleanField(
+        "a second person approves increases",
+        default=True,
+        help_text="Switch this off only if one person administers the plan.",
+    )
+
+    class Meta:
+        ordering = ["name", "code"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def lock(self) -> None:
+        """Wait for, then hold off, other loads and ledger postings until the transaction ends."""
+        Plan.objects.select_for_update(no_key=True).get(pk=self.pk)
+
+
+class NamedTerms(Record):
+    schema: ClassVar[type[Terms]]
+
+    plan = models.ForeignKey(Plan, models.PROTECT)
+    name = models.CharField(max_length=100)
+    terms = models.JSONField(editable=False)
+
+    class Meta:
+        abstract = True
+        ordering = ["plan", "name"]
+        constraints = [models.UniqueConstraint(fields=["plan", "name"], name="%(class)s_name")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def parsed(self) -> Any:
+        return self.schema.parse(self.terms, f"{self._meta.verbose_name} {self.name}")
+
+
+class Tier(NamedTerms):
+    schema = TierTerms
+
+    position = models.PositiveIntegerField(
+        default=1, help_text="Members who are given no tier join the first."
+    )
+
+    class Meta(NamedTerms.Meta):
+        ordering = ["plan", "position", "pk"]
+
+
+class Basis(NamedTerms):
+    schema = BasisTerms
+
+    class Meta(NamedTerms.Meta):
+        verbose_name_plural = "bases"
+
+
+class RateTable(Record):
+    plan = models.ForeignKey(Plan, models.PROTECT)
+    name = models.CharField(max_length=200)
+    kind = models.CharField(max_length=20, choices=[(k, k.capitalize()) for k in tables.SHAPES])
+    # One value, so that a table is checked, and remembered, as a whole.
+    content = models.JSONField(editable=False)
+
+    class Meta:
+        ordering = ["plan", "kind", "name"]
+        constraints = [models.UniqueConstraint(fields=["plan", "kind", "name"], name="table_name")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def parsed(self) -> tables.Table:
+        return tables.Table.model_validate(self.content)
+
+
+class ExitReason(models.TextChoices):
+    RETIRED = "retired"
+    WITHDREW = "withdrew"
+    DIED = "died"
+    DISABLED = "disabled"
+
+
+class Member(Record):
+    plan = models.ForeignKey(Plan, models.PROTECT)
+    identifier = models.CharField("member ID", max_length=64)
+    name = models.CharField(max_length=200, blank=True)
+    birth_date = models.DateField()
+    sex = models.CharField(max_length=1, choices=[("F", "Female"), ("M", "Male")])
+    hire_date = models.DateField(
+        null=True, blank=True, help_text="Blank for someone who only holds a pension."
+    )
+    exit_date = models.DateField(null=True, blank=True, help_text="The last day worked.")
+    exit_reason = models.CharField(max_length=10, choices=ExitReason, blank=True)
+    tier = models.ForeignKey(
+        Tier, models.PROTECT, null=True, blank=True, help_text="Blank means the plan's first tier."
+    )
+    group = models.CharField(max_length=100, blank=True, help_text="A department or job class.")
+    weight = models.FloatField(default=1, help_text="How many people this record stands for.")
+
+    class Meta:
+        ordering = ["plan_id", "identifier"]
+        constraints = [
+            models.UniqueConstraint(fields=["plan", "identifier"], name="member_identifier"),
+            rule("member_sex", Q(sex__in=tables.SEXES), "The sex must be F or M."),
+            rule("member_weight", Q(weight__gt=0), "The weight must be above 0."),
+            rule(
+                "member_hired_after_birth",
+                Q(hire_date__isnull=True) | Q(hire_date__gt=F("birth_date")),
+                "The hire date must be after the birth date.",
+            ),
+            rule(
+                "member_exit_after_hire",
+                Q(exit_date__isnull=True)
+                | Q(hire_date__isnull=False, exit_date__gte=F("hire_date")),
+                "An exit date needs a hire date on or before it.",
+            ),
+            rule(
+                "member_exit_reason",
+                Q(exit_reason="") | Q(exit_date__isnull=False, exit_reason__in=ExitReason.values),
+                "An exit reason needs an exit date.",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.identifier} {self.name}".strip()
+
+    def clean(self) -> None:
+        if self.tier and self.plan_id and self.tier.plan_id != self.plan_id:
+            raise ValidationError({"tier": "This tier belongs to another plan."})
+
+
+class Salary(Record):
+    # The unique constraint's index serves look-ups by member.
+    member = models.ForeignKey(Member, models.CASCADE, db_index=False)
+    year = models.SmallIntegerField("plan year", validators=YEAR_LIMITS)
+    amount = Cents("yearly rate of pay")
+
+    class Meta:
+        verbose_name_plural = "salaries"
+        ordering = ["member_id", "year"]
+        constraints = [
+            models.UniqueConstraint(fields=["member", "year"], name="salary_year"),
+            rule("salary_not_negative", Q(amount__gte=0), "Pay cannot be negative."),
+        ]
+
+    def __str__(self) -> str:
+        return f"Pay for {self.year}"
+
+
+class Assets(Record):
+    plan = models.ForeignKey(Plan, models.PROTECT)
+    date = models.DateField(help_text="A valuation uses the assets of its own date.")
+    market_value = Cents()
+    contributions = Cents(null=True, blank=True, help_text="In the year to this date.")
+    benefits_paid = Cents(null=True, blank=True, help_text="In the year to this date.")
+
+    class Meta:
+        verbose_name = verbose_name_plural = "assets"
+        ordering = ["plan", "-date"]
+        constraints = [
+            models.UniqueConstraint(fields=["plan", "date"], name="assets_date"),
+            rule("assets_not_negative", Q(market_value__gte=0), "Assets cannot be negative."),
+        ]
+
+    def __str__(self) -> str:
+        return f"Assets on {self.date}"
+
+
+class Series(Record):
+    name = models.CharField(max_length=100, unique=True)
+    kind = models.CharField(
+        max_length=5,
+        choices=[("level", "Level: an index or an amount"), ("rate", "Rate: each period's change")],
+    )
+    description = models.CharField(max_length=300, blank=True)
+
+    class Meta:
+        verbose_name = verbose_name_plural = "index series"
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def frozen(self) -> series.Series:
+        rows = self.figures.order_by("year", "month")
+        figures = [
+            series.Figure(year, month, value.normalize(), substitute)
+            for year, month, value, substitute in rows.values_list(
+                "year", "month", "value", "substitute"
+            )
+        ]
+        return series.Series.model_validate(
+            {"name": self.name, "kind": self.kind, "figures": figures}
+        )
+
+
+class Figure(Record):
+    series = models.ForeignKey(Series, models.CASCADE, related_name="figures")
+    year = models.SmallIntegerField(validators=YEAR_LIMITS)
+    month = models.SmallIntegerField(default=0)  # 0 is the whole year.
+    value = models.DecimalField(max_digits=24, decimal_places=12)
+    substitute = models.CharField(
+        "substitute, because",
+        max_length=300,
+        blank=True,
+        help_text="Only for a period with no published figure: say where this one comes from. "
+        "Every review that uses it shows this note.",
+    )
+    built_in = models.BooleanField(default=False, editable=False)
+
+    class Meta:
+        verbose_name = "index figure"
+        ordering = ["series_id", "-year", "-month"]
+        constraints = [
+            models.UniqueConstraint(fields=["series", "year", "month"], name="figure_period"),
+            rule("figure_month", Q(month__range=(0, 12)), "The month must be from 1 to 12."),
+            rule("figure_value", Q(value__gt=-1), "A figure must be above -1."),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.series} for {self.period}"
+
+    @property
+    def period(self) -> str:
+        return series.period_name(self.year, self.month)
+
+    @property
+    def figure(self) -> str:
+        if self.series.kind == "rate":
+            return f"{self.value.scaleb(2).normalize():f}%"
+        return f"{self.value.normalize():f}"
