@@ -1,0 +1,1 @@
+"""Pensions and their ledger, increase policies, and the yearly review."""

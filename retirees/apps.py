@@ -1,0 +1,15 @@
+from django.apps import AppConfig
+
+
+class RetireesConfig(AppConfig):
+    name = "retirees"
+
+    def ready(self) -> None:
+        from jobs import runner
+        from plans.loading.load import FILES, SECTIONS
+        from retirees import drafting, loading
+        from retirees.models import Policy
+
+        FILES["pensions"] = loading.PENSIONS
+        SECTIONS["policy"] = Policy
+        runner.register(drafting.KIND, drafting.run)

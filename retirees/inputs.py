@@ -1,0 +1,142 @@
+"""All that a review reads, frozen."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Self
+
+import numpy as np
+from django.db.models import BigIntegerField, Q, Value
+from django.db.models.functions import Coalesce
+from pydantic import BaseModel
+
+from actuarial import ledger, review
+from actuarial.arrays import Arrays
+from actuarial.money import from_cents
+from actuarial.series import Series
+from actuarial.terms.policy import PolicyTerms
+from plans.lookup import series_for
+from plans.models import ExitReason
+from retirees.models import LedgerEntry, Pension, Policy
+from store.bulk import DAY, read_columns
+
+BLANK = -1
+
+
+class Setup(BaseModel):
+    year: int
+    policy: PolicyTerms
+    series: dict[str, Series]
+
+
+@dataclass(frozen=True)
+class Inputs:
+    setup: Setup
+    # The pensions in payment, with those of the members whom their holders survive.
+    arrays: Arrays
+
+    @classmethod
+    def read(cls, policy: Policy, year: int) -> Self:
+        terms: PolicyTerms = Policy.objects.get(pk=policy.pk).parsed
+        everyone = Pension.objects.filter(member__plan=policy.plan_id)
+        covered = everyone.filter(covers(terms, year))
+        pensions = everyone.filter(
+            covers(terms, year) | Q(member__in=covered.values("survivor_of"))
+        ).order_by("pk")
+        entries = LedgerEntry.objects.filter(pension__in=pensions.order_by())
+        optional = {
+            name: (Coalesce(name, BLANK, output_field=BigIntegerField()), np.int64)
+            for name in ("social_security", "final_average_salary", "survivor_of")
+        }
+        arrays = read_columns(
+            pensions,
+            key=("pk", np.int64),
+            member=("member", np.int64),
+            member_id=("member__identifier", str),
+            start=("start_date", DAY),
+            end=("end_date", DAY),
+            social_security_from=("social_security_from", DAY),
+            exit=("member__exit_date", DAY),
+            exit_reason=("member__exit_reason", str),
+            weight=(Coalesce("weight", "member__weight"), np.float64),
+            **optional,
+        ) | read_columns(
+            entries,
+            entry_pension=("pension", np.int64),
+            entry_kind=("kind", str),
+            entry_effective=("effective", DAY),
+            entry_amount=("amount", np.int64),
+            entry_year=(Coalesce("review_year", Value(0)), np.int64),
+        )
+        return cls(Setup(year=year, policy=terms, series=series_for(terms)), arrays)
+
+    def fingerprints(self) -> dict[str, str]:
+        """A digest of each thing that must not change between a draft and its approval."""
+        setup, records = self.setup, hashlib.sha256()
+        for name, array in sorted(self.arrays.items()):
+            records.update(name.encode() + array.tobytes())
+        read = [
+            [
+                figure
+                for figure in setup.series[i.series].figures
+                if figure.year <= setup.year - i.lag
+            ]
+            for i in (setup.policy.social_security, setup.policy.wages)
+        ]
+        return {
+            "the policy": _digest(setup.policy.model_dump_json(exclude_defaults=True)),
+            "an index figure": _digest(repr(read)),
+            "a pension or a death": records.hexdigest(),
+        }
+
+    def retirees(self) -> Iterator[tuple[int, review.Retiree]]:
+        """Each pension that the review covers, with its place in the arrays."""
+        column = {name: array.tolist() for name, array in self.arrays.items()}
+        entries = defaultdict(list)
+        for pension, kind, effective, cents, year in zip(
+            *(column[f"entry_{n}"] for n in ("pension", "kind", "effective", "amount", "year")),
+            strict=True,
+        ):
+            entries[pension].append(ledger.Entry(kind, effective, from_cents(cents), year or None))
+        day = review.effective_day(self.setup.policy, self.setup.year)
+        everyone = [
+            review.Retiree(
+                key=key,
+                start=column["start"][i],
+                ledger=ledger.in_order(entries[key]),
+                social_security=_money(column["social_security"][i]),
+                social_security_from=column["social_security_from"][i],
+                final_average_salary=_money(column["final_average_salary"][i]),
+                died=column["exit_reason"][i] == ExitReason.DIED and column["exit"][i] < day,
+            )
+            for i, key in enumerate(column["key"])
+        ]
+        own = {
+            member: retiree
+            for member, retiree, dead in zip(
+                column["member"], everyone, column["survivor_of"], strict=True
+            )
+            if dead == BLANK
+        }
+        for i, retiree in enumerate(everyone):
+            if retiree.start.year <= self.setup.year and (column["end"][i] or day) >= day:
+                if dead := own.get(column["survivor_of"][i]):
+                    retiree = retiree._replace(inherited_ratio=review.starting_ratio(dead))
+                yield i, retiree
+
+
+def covers(policy: PolicyTerms, year: int) -> Q:
+    """Pensions that have started by the year's end, and are in payment when it takes effect."""
+    day = review.effective_day(policy, year)
+    return Q(start_date__lte=date(year, 12, 31)) & (Q(end_date=None) | Q(end_date__gte=day))
+
+
+def _money(cents: int) -> Decimal | None:
+    return None if cents == BLANK else from_cents(cents)
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()

@@ -1,0 +1,95 @@
+"""Reading pensions' ledgers from the database, and posting to them."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Case, F, OuterRef, Q, QuerySet, Subquery, Value, When
+from django.db.models.functions import Greatest
+from django.utils import timezone
+
+from actuarial import ledger
+from actuarial.errors import Refusal
+from actuarial.ledger import Entry
+from jobs.actors import Actor
+from plans import bulk
+from retirees.models import Kind, LedgerEntry, Pension
+
+# An entry, and how much it adds to the amount that it supersedes.
+Posting = tuple[Entry, Decimal]
+
+
+def ledgers(pensions: QuerySet[Pension]) -> dict[int, list[Entry]]:
+    entries = LedgerEntry.objects.filter(pension__in=pensions.order_by())
+    found = defaultdict(list)
+    for pension, *entry in entries.values_list("pension_id", *Entry._fields).iterator(10_000):
+        found[pension].append(Entry(*entry))
+    return {pension: ledger.in_order(each) for pension, each in found.items()}
+
+
+def ledger_of(pension: Pension) -> list[Entry]:
+    return ledgers(Pension.objects.filter(pk=pension.pk)).get(pension.pk, [])
+
+
+def amount_on(day: date) -> Subquery:
+    """For a query of pensions: the amount in force on a day, or at the start if that is later."""
+    is_start = Q(kind=Kind.START)
+    in_force = LedgerEntry.objects.filter(
+        is_start | Q(effective__lte=Greatest(Value(day), OuterRef("start_date"))),
+        pension=OuterRef("pk"),
+    )
+    since = Case(When(is_start, then=Value(date.min)), default=F("effective"))
+    return Subquery(in_force.order_by(since.desc(), "-pk").values("amount")[:1])
+
+
+def post(postings: Iterable[tuple[int, Posting]], actor: Actor, **shared: Any) -> None:
+    """Append entries, each for the pension whose key it comes with."""
+    shared |= {"posted_by": actor.name, "posted": timezone.now()}
+    bulk.insert(
+        LedgerEntry,
+        (
+            {"pension_id": pension, "change": change, **entry._asdict(), **shared}
+            for pension, (entry, change) in postings
+        ),
+    )
+
+
+def correction(
+    entries: Sequence[Entry], start: date, day: date, amount: Decimal
+) -> Iterator[Posting]:
+    """The entries that put an amount right from a day on.
+
+    Later increases keep their size. A later amount that someone stated stands as it is.
+    """
+    at_start = day <= start
+    change = amount - ledger.amount_on(entries, date.min if at_start else day)
+    if not change:
+        return
+    yield Entry(Kind.START if at_start else Kind.CORRECTION, max(day, start), amount), change
+    later = [e for e in entries if e.kind != Kind.START and (at_start or e.effective > day)]
+    last_of_each_day = {entry.effective: entry for entry in later}
+    stated = min((e.effective for e in later if e.review_year is None), default=date.max)
+    for entry in last_of_each_day.values():
+        if entry.effective < stated:
+            yield entry._replace(kind=Kind.CARRIED, amount=entry.amount + change), change
+
+
+def open_ledger(pension: Pension, amount: Decimal, actor: Actor) -> None:
+    post([(pension.pk, (Entry(Kind.START, pension.start_date, amount), amount))], actor)
+
+
+@transaction.atomic
+def correct(pension: Pension, amount: Decimal, day: date, reason: str, actor: Actor) -> None:
+    """Restate a pension from a day on. Reviews then measure from the corrected amount."""
+    pension.member.plan.lock()
+    if day < pension.start_date:
+        raise Refusal(f"The pension starts on {pension.start_date}. Choose that day or later.")
+    if not reason.strip():
+        raise Refusal("A correction needs a reason.")
+    postings = list(correction(ledger_of(pension), pension.start_date, day, amount))
+    if not postings:
+        raise Refusal(f"The pension on {day} is already {amount:,.2f}.")
+    post(((pension.pk, posting) for posting in postings), actor, reason=reason)

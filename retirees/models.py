@@ -1,0 +1,174 @@
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.db.models import F, Q
+from django.utils import timezone
+
+from actuarial import ledger
+from actuarial.terms.policy import PolicyTerms
+from jobs.models import Calculation
+from plans.fields import Cents
+from plans.models import Member, NamedTerms, Plan, Record, rule
+
+
+class Policy(NamedTerms):
+    schema = PolicyTerms
+
+    class Meta(NamedTerms.Meta):
+        verbose_name = "increase policy"
+        verbose_name_plural = "increase policies"
+
+
+class Pension(Record):
+    """Its amount is not here, but in its ledger."""
+
+    member = models.ForeignKey(Member, models.PROTECT, related_name="pensions", db_index=False)
+    start_date = models.DateField()
+    end_date = models.DateField(
+        null=True, blank=True, help_text="The last day for which it is due: usually the death."
+    )
+    social_security = Cents(
+        "Social Security benefit",
+        null=True,
+        blank=True,
+        help_text="Yearly, when the pension starts. 0 means not covered. Blank means not known, "
+        "and holds up increases.",
+    )
+    social_security_from = models.DateField(
+        "Social Security starts",
+        null=True,
+        blank=True,
+        help_text="Only if it starts after the pension. The benefit above is then as of this day.",
+    )
+    final_average_salary = Cents(
+        null=True, blank=True, help_text="The pay that the replacement ratio is measured against."
+    )
+    own_savings = Cents(
+        "income from own savings", null=True, blank=True, help_text="Yearly, at the start."
+    )
+    form = models.CharField("form of payment", max_length=40, default="life")
+    spouse_birth_date = models.DateField(null=True, blank=True)
+    survivor_of = models.ForeignKey(
+        Member,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="survivor_pensions",
+        help_text="For a survivor's pension: the member who died.",
+    )
+    weight = models.FloatField(
+        null=True, blank=True, help_text="How many people it stands for, if not as its holder does."
+    )
+
+    class Meta:
+        ordering = ["member_id", "start_date"]
+        constraints = [
+            models.UniqueConstraint(fields=["member", "start_date"], name="pension_start"),
+            rule(
+                "pension_weight",
+                Q(weight__isnull=True) | Q(weight__gt=0),
+                "The weight must be above 0.",
+            ),
+            rule(
+                "pension_social_security_from",
+                Q(social_security_from__isnull=True) | Q(social_security_from__gte=F("start_date")),
+                "If Social Security started first, leave its date blank and give the benefit "
+                "as of the pension's start.",
+            ),
+            *(
+                rule(
+                    f"pension_{name}_not_negative",
+                    Q(**{f"{name}__isnull": True}) | Q(**{f"{name}__gte": 0}),
+                    "An amount cannot be negative.",
+                )
+                for name in ("social_security", "final_average_salary", "own_savings")
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"Pension of {self.member}"
+
+    def clean(self) -> None:
+        if not self.member_id or not self.start_date:
+            return
+        if self.start_date < self.member.birth_date:
+            raise ValidationError({"start_date": "This is before the holder's birth."})
+        dead = self.survivor_of
+        if dead and (dead == self.member or dead.plan_id != self.member.plan_id):
+            raise ValidationError({"survivor_of": "Choose another member of the same plan."})
+
+
+class Status(models.TextChoices):
+    PENDING = "pending"
+    DRAFT = "draft"
+    REPLACED = "replaced"
+    APPROVED = "approved"
+
+
+class Review(Calculation):
+    plan = models.ForeignKey(Plan, models.PROTECT)
+    policy = models.ForeignKey(Policy, models.PROTECT)
+    year = models.SmallIntegerField()
+    status = models.CharField(max_length=10, choices=Status, default=Status.PENDING)
+    decided_by = models.CharField(max_length=200, blank=True)
+    decider = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True)
+    decided = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["-year", "-pk"]
+        permissions = [("approve_review", "Can approve review")]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["plan", "year"],
+                condition=Q(status__in=[Status.DRAFT, Status.APPROVED]),
+                name="one_live_review_a_year",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Review {self.pk}, for {self.year}"
+
+
+class Kind(models.TextChoices):
+    START = ledger.START, "Starting amount"
+    STATED = ledger.STATED, "Amount on record"
+    INCREASE = ledger.INCREASE, "Yearly increase"
+    CORRECTION = ledger.CORRECTION, "Correction"
+    CARRIED = "carried", "Earlier correction, carried forward"
+
+
+class LedgerEntry(models.Model):
+    """A pension's yearly amount from a day on. Triggers refuse any edit or deletion."""
+
+    pension = models.ForeignKey(Pension, models.PROTECT, related_name="ledger")
+    kind = models.CharField(max_length=10, choices=Kind)
+    effective = models.DateField()
+    amount = Cents("yearly pension")
+    change = Cents()
+    review = models.ForeignKey(Review, models.PROTECT, null=True, blank=True)
+    # Here as well as on the review, so that a constraint can use it.
+    review_year = models.SmallIntegerField(null=True, blank=True)
+    reason = models.TextField(blank=True)
+    posted_by = models.CharField(max_length=200)
+    posted = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        verbose_name_plural = "ledger entries"
+        ordering = ["pk"]
+        constraints = [
+            rule("ledger_not_negative", Q(amount__gte=0), "A pension cannot be negative."),
+            rule(
+                "ledger_increase_is_a_reviewed_rise",
+                ~Q(kind=Kind.INCREASE)
+                | Q(review__isnull=False, review_year__isnull=False, change__gt=0),
+                "An increase comes from a review, and raises the pension.",
+            ),
+            models.UniqueConstraint(
+                fields=["pension", "review_year"],
+                condition=Q(kind=Kind.INCREASE),
+                name="one_increase_a_year",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()} from {self.effective}"
