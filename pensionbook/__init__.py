@@ -1,0 +1,3 @@
+"""Pensionbook: administration, valuation and yearly increases for defined-benefit plans."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,8 @@
+from django.apps import AppConfig
+
+
+class PensionbookConfig(AppConfig):
+    name = "pensionbook"
+
+    def ready(self) -> None:
+        from pensionbook import celery  # noqa: F401

@@ -1,0 +1,1 @@
+"""The demonstration plan. Its people and its fund are invented; its indexes are real."""

@@ -1,0 +1,98 @@
+"""Building the demonstration. Each step is skipped if it was done before."""
+
+import secrets
+import shutil
+from collections.abc import Callable
+from datetime import date
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from django.contrib.auth.models import User
+from django.db.models import Max
+
+from actuarial.errors import Refusal
+from jobs import runner
+from jobs.actors import Actor
+from jobs.models import Calculation, State
+from pensionbook.demo.fund import fund_history
+from pensionbook.demo.history import FOLDER, History, write_rows
+from plans.loading.census import load_file
+from plans.loading.load import loading
+from plans.loading.plan_file import load_plan
+from plans.lookup import find
+from plans.models import Basis, Plan, Salary
+from retirees.approval import approve
+from retirees.drafting import start_review
+from retirees.models import Policy, Review, Status
+from valuations.models import Valuation
+from valuations.running import start_valuation
+
+CODE = USERNAME = "demo"
+YEARS_VALUED = 10
+ACTOR = Actor("the demonstration")
+
+
+def build(say: Callable[[str], None]) -> Plan:
+    plan = Plan.objects.filter(code=CODE).first()
+    if plan is None:
+        say("Inventing and loading the plan's history")
+        plan = _load_history()
+    created = plan.history.earliest().history_change_reason or ""
+    if not created.endswith(ACTOR.name):
+        raise Refusal(
+            f"A plan of your own has the code '{CODE}'. Set PENSIONBOOK_HOME to another folder."
+        )
+    # What was loaded then, so that records added since do not set off more work.
+    loaded = Salary.history.filter(history_change_reason__endswith=ACTOR.name)
+    last = loaded.aggregate(year=Max("year"))["year"]
+    years = range(last - YEARS_VALUED + 1, last + 1)
+    _review(plan, last, say)
+    if not plan.assets_set.exists():
+        with TemporaryDirectory() as folder, loading(ACTOR) as load:
+            write_rows(path := Path(folder, "assets.csv"), fund_history(plan, years))
+            load_file(load, plan, "assets", path)
+    basis = find(Basis.objects.filter(plan=plan), "funding")
+    for day in (date(year, 1, 1) for year in years):
+        if not Valuation.objects.filter(basis=basis, date=day, job__state=State.DONE).exists():
+            say(f"Valuing the plan on {day}")
+            _finish(start_valuation(basis, day, ACTOR, queue=False))
+    return plan
+
+
+def _load_history() -> Plan:
+    with TemporaryDirectory() as temporary, loading(ACTOR) as load:
+        folder = shutil.copytree(FOLDER, Path(temporary, "plan"))
+        History().write(folder)
+        return load_plan(load, folder)
+
+
+def _review(plan: Plan, last: int, say: Callable[[str], None]) -> None:
+    live = Review.objects.filter(plan=plan, status__in=[Status.DRAFT, Status.APPROVED])
+    if live.filter(year__gte=last).exists():
+        return
+    policy = find(Policy.objects.filter(plan=plan), "constant-ratio")
+    for year in range(policy.parsed.from_year, last + 1):
+        if not live.filter(year=year, status=Status.APPROVED).exists():
+            say(f"Reviewing the pensions for {year}")
+            review = start_review(policy, year, ACTOR, queue=False)
+            _finish(review)
+            if year < last:
+                approve(review, ACTOR)
+
+
+def _finish(calculation: Calculation) -> None:
+    runner.execute(calculation.job_id)
+    calculation.job.refresh_from_db()
+    if calculation.job.state != State.DONE:
+        raise Refusal(calculation.job.error or f"{calculation} is being run by a worker.")
+
+
+def new_login() -> str:
+    """Give the demonstration's user a new password. Only its hash is kept."""
+    password = secrets.token_urlsafe(12)
+    user, _ = User.objects.get_or_create(
+        username=USERNAME, defaults={"is_staff": True, "is_superuser": True}
+    )
+    user.set_password(password)
+    user.save()
+    return password

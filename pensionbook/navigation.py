@@ -1,0 +1,49 @@
+"""The sidebar, in the order of the work."""
+
+from typing import Any
+
+from django.http import HttpRequest
+from django.urls import reverse
+
+_GROUPS = {
+    "The year's work": [
+        ("Valuations", "calculate", "valuations.valuation"),
+        ("Yearly reviews", "trending_up", "retirees.review"),
+    ],
+    "People and money": [
+        ("Members", "group", "plans.member"),
+        ("Salaries", "payments", "plans.salary"),
+        ("Pensions", "elderly", "retirees.pension"),
+        ("Assets", "account_balance", "plans.assets"),
+    ],
+    "Rules and assumptions": [
+        ("Plans", "menu_book", "plans.plan"),
+        ("Tiers", "layers", "plans.tier"),
+        ("Bases", "tune", "plans.basis"),
+        ("Increase policies", "rule", "retirees.policy"),
+        ("Rate tables", "table", "plans.ratetable"),
+        ("Index series", "show_chart", "plans.series"),
+        ("Index figures", "pin", "plans.figure"),
+    ],
+    "Administration": [
+        ("Jobs", "pending_actions", "jobs.job"),
+        ("Users", "person", "auth.user"),
+        ("Groups", "groups", "auth.group"),
+    ],
+}
+
+
+def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
+    groups: list[dict[str, Any]] = [
+        {"items": [{"title": "Home", "icon": "home", "link": reverse("admin:index")}]}
+    ]
+    for heading, entries in _GROUPS.items():
+        items = [
+            {"title": title, "icon": icon, "link": reverse(f"admin:{app}_{model}_changelist")}
+            for title, icon, label in entries
+            for app, model in [label.split(".")]
+            if request.user.has_perm(f"{app}.view_{model}")
+        ]
+        if items:
+            groups.append({"title": heading, "separator": True, "items": items})
+    return groups

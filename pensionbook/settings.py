@@ -1,0 +1,131 @@
+"""Django's and Celery's settings. docs/settings.md lists the variables that they read."""
+
+import django_stubs_ext
+from django.templatetags.static import static
+
+from pensionbook import __version__, environment
+from pensionbook.environment import env
+
+django_stubs_ext.monkeypatch()
+
+PENSIONBOOK_VERSION = __version__
+PENSIONBOOK_HOME = environment.home()
+JOB_LEASE_SECONDS: float = env.float("PENSIONBOOK_JOB_LEASE", 60)
+
+SECRET_KEY = env.str("PENSIONBOOK_SECRET_KEY", "") or environment.secret_key(PENSIONBOOK_HOME)
+DEBUG = env.bool("PENSIONBOOK_DEBUG", False)
+ALLOWED_HOSTS = env.list("PENSIONBOOK_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
+TIME_ZONE = env.str("PENSIONBOOK_TIME_ZONE", "UTC")
+FORMAT_MODULE_PATH = "pensionbook.formats"
+
+DATABASES = {"default": environment.database(PENSIONBOOK_HOME)}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+MIGRATION_MODULES = {
+    app: f"migrations.{app}" for app in ("jobs", "plans", "retirees", "valuations")
+}
+
+INSTALLED_APPS = [
+    "pensionbook",
+    "pages",
+    "unfold",
+    "unfold.contrib.simple_history",
+    "django.contrib.admin",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "django_celery_beat",
+    "simple_history",
+    "jobs",
+    "store",
+    "plans",
+    "retirees",
+    "valuations",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "simple_history.middleware.HistoryRequestMiddleware",
+]
+ROOT_URLCONF = "pensionbook.urls"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ]
+        },
+    }
+]
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
+]
+LOGIN_URL = "admin:login"
+LOGIN_REDIRECT_URL = "admin:index"
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "handlers": {"stderr": {"class": "logging.StreamHandler"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {"waitress.queue": {"level": "ERROR"}},
+}
+
+# Static files are served from the packages, so there is no step to collect them.
+STATIC_URL = "/static/"
+WHITENOISE_USE_FINDERS = True
+
+SIMPLE_HISTORY_REVERT_DISABLED = True
+SIMPLE_HISTORY_HISTORY_CHANGE_REASON_USE_TEXT_FIELD = True
+SIMPLE_HISTORY_DATE_INDEX = False
+
+UNFOLD = {
+    "SITE_TITLE": "Pensionbook",
+    "SITE_HEADER": "Pensionbook",
+    "SITE_SYMBOL": "menu_book",
+    "SITE_URL": None,
+    "SITE_FAVICONS": [{"rel": "icon", "href": lambda request: static("pages/icon.svg")}],
+    "STYLES": [lambda request: static("pages/pages.css")],
+    "SCRIPTS": [lambda request: static("pages/charts.js")],
+    "COLORS": {
+        "primary": {
+            str(weight): f"oklch({lightness}% {chroma} 245)"
+            for weight, lightness, chroma in (
+                (50, 97, 0.014), (100, 94, 0.03), (200, 89, 0.055), (300, 82, 0.09),
+                (400, 75, 0.12), (500, 68, 0.14), (600, 50, 0.13), (700, 45, 0.12),
+                (800, 39, 0.1), (900, 34, 0.08), (950, 26, 0.06),
+            )
+        }
+    },
+    "DASHBOARD_CALLBACK": "pensionbook.home.dashboard",
+    "SIDEBAR": {"navigation": "pensionbook.navigation.sidebar"},
+}  # fmt: skip
+
+CELERY_BROKER_URL = (
+    env.str("CELERY_BROKER_URL", "") or f"sqla+sqlite:///{PENSIONBOOK_HOME / 'broker.sqlite3'}"
+)
+CELERY_TASK_DEFAULT_QUEUE = env.str("PENSIONBOOK_QUEUE", "pensionbook")
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_BEAT_SCHEDULER = "django_celery_beat.schedulers:DatabaseScheduler"
+CELERY_BEAT_SCHEDULE = {
+    "Recover stalled jobs": {
+        "task": "jobs.sweep",
+        "schedule": JOB_LEASE_SECONDS / 2,
+        # Sweeps would otherwise pile up while every worker is busy.
+        "options": {"expire_seconds": max(1, round(JOB_LEASE_SECONDS))},
+    }
+}

@@ -1,0 +1,1 @@
+"""Valuation runs, their funding figures, and the trend over the years."""
