@@ -1,0 +1,26 @@
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+
+
+@pytest.fixture
+def page():
+    """A page in a real browser. An error in its console fails the test."""
+    found = (shutil.which(name) for name in ("chromium", "chromium-browser", "google-chrome"))
+    chromium = next(filter(None, found), None)
+    if not chromium:
+        stop = pytest.fail if os.environ.get("TEST_NEEDS_BROWSER") else pytest.skip
+        stop("The browser tests did not run, because there is no chromium on PATH.")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
+        tab, errors = browser.new_page(viewport={"width": 1400, "height": 900}), []
+        tab.set_default_timeout(120_000)
+        tab.on("console", lambda message: message.type == "error" and errors.append(message.text))
+        tab.on("pageerror", lambda error: errors.append(str(error)))
+        yield tab
+        browser.close()
+    assert errors == []

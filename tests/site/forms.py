@@ -1,0 +1,51 @@
+"""Filling in a page's form as a browser would."""
+
+from html import unescape
+from html.parser import HTMLParser
+
+
+class Fields(HTMLParser):
+    """The values that a page's inputs hold."""
+
+    def __init__(self, html):
+        super().__init__()
+        self.values, self._open = {}, None
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        given = dict(attributes)
+        name, kind = given.get("name"), given.get("type")
+        if tag == "input" and name and kind not in ("submit", "file"):
+            if kind not in ("checkbox", "radio") or "checked" in given:
+                self.values[name] = given.get("value") or ("on" if kind == "checkbox" else "")
+        elif tag in ("select", "textarea"):
+            self._open = (tag, name)
+        elif tag == "option" and ("selected" in given or self._open[1] not in self.values):
+            self.values[self._open[1]] = given.get("value") or ""
+
+    def handle_data(self, data):
+        if self._open and self._open[0] == "textarea":
+            self.values[self._open[1]] = data.removeprefix("\n")
+
+    def handle_endtag(self, tag):
+        if tag in ("select", "textarea"):
+            self._open = None
+
+
+def submit(client, url, **changes):
+    page = client.get(url)
+    assert page.status_code == 200
+    values = {name: value for name, value in Fields(page.text).values.items() if name}
+    return client.post(url, values | changes)
+
+
+def saved(client, url, **changes):
+    response = submit(client, url, **changes)
+    assert response.status_code == 302, response.context_data.get("errors") or response.text
+    return response.url
+
+
+def complaint(client, url, **changes):
+    response = submit(client, url, **changes)
+    assert response.status_code == 200
+    return unescape(response.text)
