@@ -1,5 +1,6 @@
 """The people whom a valuation reads, and their status on its date."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from datetime import date
 from typing import Self
@@ -25,6 +26,9 @@ class People(Columns):
     tier: Ints  # A position among the plan's tiers.
     group: Texts
     weight: Floats
+    # NaN where not recorded.
+    final_pay: Floats
+    social_security: Floats
 
 
 @dataclass(frozen=True)
@@ -38,12 +42,21 @@ class Salaries(Columns):
 
 @dataclass(frozen=True)
 class Pensions(Columns):
+    key: Ints
     person: Ints
     start: Dates
     end: Dates
+    survives: Ints  # The key of the member who died, or -1.
     counts_from: Dates  # For a survivor, the day after the member's death.
     amount: Floats  # In force on the valuation date, or at the start if that is later.
     weight: Floats
+    form: Texts
+    spouse_birth: Dates
+    disabled: Flags
+    # The year to the valuation date, for gain and loss.
+    year_ago: Floats
+    corrected: Floats
+    paid: Floats
 
 
 @dataclass(frozen=True)
@@ -72,6 +85,11 @@ class Census:
             People(**part("people.")), Salaries(**part("salaries.")), Pensions(**part("pensions."))
         )
 
+    @classmethod
+    def joined(cls, chunks: Iterable[Arrays]) -> Self:
+        parts = list(chunks)
+        return cls.from_arrays({n: np.concatenate([part[n] for part in parts]) for n in parts[0]})
+
     def take(self, which: Ints | Flags) -> Self:
         people = self.people.take(which)
         return type(self)(
@@ -83,6 +101,12 @@ class Census:
     def holders(self) -> Ints:
         """The position of each pension's holder among the people."""
         return np.searchsorted(self.people.key, self.pensions.person)
+
+    def weights(self, counted: Flags) -> Floats:
+        """How many people each record stands for. A pension that counts has the last word."""
+        weights = self.people.weight.copy()
+        weights[self.holders()[counted]] = self.pensions.weight[counted]
+        return weights
 
     def statuses(self, on: date) -> tuple[Ints, Flags]:
         """Each person's status, and which pensions count. A comparison with NaT is false."""

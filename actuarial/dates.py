@@ -1,6 +1,6 @@
 """Ages, service and plan years."""
 
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 
@@ -16,6 +16,16 @@ def completed_months(start: Dates | np.datetime64, end: Dates | np.datetime64) -
 
 def nearest_years(months: Ints) -> Ints:
     return (months + 6) // 12
+
+
+def ages(birth: Dates, day: np.datetime64, rule: str) -> Ints:
+    months = completed_months(birth, day)
+    return months // 12 if rule == "last-birthday" else nearest_years(months)
+
+
+def years_on(day: date, years: int) -> date:
+    """The same day in another year. 29 February becomes 1 March, as in counting months."""
+    return date(day.year + years, day.month, 1) + timedelta(day.day - 1)
 
 
 def plan_year(day: date, year_starts: str) -> int:

@@ -1,6 +1,6 @@
-"""Interest and pay growth, year by year. Entry NOW + t of each array is year t."""
+"""Interest, pay growth and prices, year by year. Entry NOW + t of each array is year t."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -14,13 +14,14 @@ NOW = AGES
 TIMES = np.arange(-NOW, AGES + 1)
 
 
-def by_year(rate: Graded) -> Floats:
-    """current + (ultimate - current) * t / years while grading; ultimate in every other year."""
-    rates = np.full(len(TIMES), rate.ultimate, dtype=np.float64)
+def by_year(rate: Graded, year: int, set_in: int) -> Floats:
+    """The rates as seen from `year`, of an assumption made in `set_in`."""
+    early = list(rate.by_year)
     if rate.current is not None and rate.years:
-        steps = np.arange(rate.years) / rate.years
-        rates[NOW : NOW + rate.years] = rate.current + (rate.ultimate - rate.current) * steps
-    return rates
+        gap = rate.ultimate - rate.current
+        early = [rate.current + gap * t / rate.years for t in range(rate.years)]
+    place = TIMES + year - (rate.first_year or set_in)
+    return np.array([*early, rate.ultimate], dtype=np.float64)[np.clip(place, -1, len(early))]
 
 
 def accumulate(rates: Floats) -> Floats:
@@ -31,30 +32,60 @@ def accumulate(rates: Floats) -> Floats:
     return grown
 
 
+def flat(rate: float) -> Floats:
+    return np.full(len(TIMES), rate, dtype=np.float64)
+
+
 @dataclass(frozen=True)
 class Economy:
     interest: Floats
+    interest_retired: Floats
     pay_growth: Floats
+    pension_increase: Floats
+    inflation: Floats | None
 
     @classmethod
-    def of(cls, basis: BasisTerms) -> Self:
+    def of(cls, basis: BasisTerms, year: int, set_in: int) -> Self:
+        def path(rate: Graded | None) -> Floats | None:
+            return None if rate is None else by_year(rate, year, set_in)
+
+        prices = path(basis.inflation)
+
+        def built(direct: Floats | None, margin: Floats | None) -> Floats:
+            if direct is not None:
+                return direct
+            assert prices is not None and margin is not None  # noqa: PT018  The terms see to it.
+            rates = prices + margin + (prices * margin if basis.combine == "compound" else 0)
+            if rates.min() <= -1:
+                raise Refusal("Inflation and a margin above it add up to -100% or less.")
+            return rates
+
+        interest = built(path(basis.interest), path(basis.real_return))
+        retired, increase = path(basis.interest_retired), flat(basis.pension_increase)
+        if basis.indexing and prices is not None:
+            increase = np.clip(basis.indexing.share * prices, 0, basis.indexing.cap)
         return cls(
-            interest=_built(basis, basis.interest, basis.real_return),
-            pay_growth=_built(basis, basis.salary, basis.productivity),
+            interest=interest,
+            interest_retired=interest if retired is None else retired,
+            pay_growth=built(path(basis.salary), path(basis.productivity)),
+            pension_increase=increase,
+            inflation=prices,
         )
+
+    def shifted(self, points: float) -> Self:
+        """With only the discount rates moved."""
+        moved = self.interest + points, self.interest_retired + points
+        return replace(self, interest=moved[0], interest_retired=moved[1])
+
+    def discounted_at(self, rate: float) -> Self:
+        return replace(self, interest=flat(rate), interest_retired=flat(rate))
 
     @property
     def discount(self) -> Floats:
         """v(t)."""
         return 1 / accumulate(self.interest)
 
-
-def _built(basis: BasisTerms, direct: Graded | None, margin: Graded | None) -> Floats:
-    if direct is not None:
-        return by_year(direct)
-    assert basis.inflation and margin  # The terms allow no other case.  # noqa: PT018
-    prices, above = by_year(basis.inflation), by_year(margin)
-    rates = prices + above + (prices * above if basis.combine == "compound" else 0)
-    if rates.min() <= -1:
-        raise Refusal("Inflation and the margin above it add up to -100% or less. Correct them.")
-    return rates
+    def prices(self, needed_by: str) -> Floats:
+        if self.inflation is None:
+            raise Refusal(f"{needed_by} rises with prices, so the basis needs inflation. Add it.")
+        return self.inflation

@@ -53,10 +53,12 @@ class Reader:
                 f"Series {series.name} is not a monthly index, so it cannot be read by month or "
                 "quarter. Remove that from the policy."
             )
-        # Four or more entries in a year make a regular series, in which a hole is a fault.
-        # Fewer are dated events, such as benefit increases.
-        sizes = Counter(figure.year for figure in series.figures).most_common(1)
-        self._regular = sorted(self._years[sizes[0][0]]) if sizes and sizes[0][1] >= 4 else []
+        # In a regular series a hole is a fault. Otherwise entries are dated events, such as
+        # benefit increases. Regular is four in some year, or the same few in most years.
+        patterns = Counter(tuple(sorted(months)) for months in self._years.values())
+        fullest = max(patterns, key=len, default=())
+        usual = len(fullest) > 1 and 2 * patterns[fullest] > len(self._years)
+        self._regular = list(fullest) if usual or len(fullest) >= 4 else []
 
     @property
     def has_dated_changes(self) -> bool:

@@ -23,11 +23,18 @@ class Shape(NamedTuple):
     axes: tuple[tuple[str, ...], ...]
 
 
+WAIT = "years_to_retirement"
 _AGE_OR_SERVICE = (("age",), ("service",), ("age", "service"))
+_ANY = (*_AGE_OR_SERVICE, (WAIT,), ("age", WAIT), ("service", WAIT))
+# Nobody retires at an age that these lack.
+_SKIPPING = ("retirement", "early-retirement")
 SHAPES = {
     "merit": Shape("scale", (("age",), ("service",))),
-    "withdrawal": Shape("rate", _AGE_OR_SERVICE),
+    "withdrawal": Shape("rate", _ANY),
     "retirement": Shape("rate", _AGE_OR_SERVICE),
+    "early-retirement": Shape("rate", _ANY),
+    "disability": Shape("rate", _ANY),
+    "factor": Shape("factor", (("age",), ("age", "service"))),
     "mortality": Shape("rate", (("age",),)),
     "improvement": Shape("rate", (("age",), ("age", "year"))),
 }
@@ -60,6 +67,8 @@ class Table(BaseModel):
         if self.axes not in SHAPES[self.kind].axes:
             allowed = "; or ".join(" and ".join(axes) for axes in SHAPES[self.kind].axes)
             yield f"a {self.kind} table is read by {allowed}."
+        if self.kind == "factor" and any(row.sex for row in self.rows):
+            yield "a factor sets a pension, so it may not differ by sex."
         if not self.rows:
             yield "it has no rows."
         for row in self.rows:
@@ -85,6 +94,9 @@ class Table(BaseModel):
     def _value_fault(self, value: float) -> str:
         if self.kind == "merit":
             return "" if value > 0 else f"the scale is {value:g}. It must be above 0."
+        if self.kind == "factor":
+            fix = "A factor multiplies the pension: for 85% write 0.85."
+            return "" if 0 <= value <= 20 else f"the factor {value:g} is out of range. {fix}"
         if (-1 < value < 1) if self.kind == "improvement" else (0 <= value <= 1):
             return ""
         fix = f"Rates are fractions: for {value:g}% write {value / 100:g}."
@@ -92,8 +104,7 @@ class Table(BaseModel):
 
     def _gaps(self, keys: list[tuple[int, ...]]) -> Iterator[tuple[int, ...]]:
         """Missing cells that have a listed cell on each side."""
-        # A retirement table may skip along its first axis: nobody retires there.
-        first = 1 if self.kind == "retirement" else 0
+        first = 1 if self.kind in _SKIPPING else 0
         for axis in range(first, len(self.axes)):
             lines: dict[tuple[int, ...], list[int]] = {}
             for key in keys:
@@ -122,15 +133,23 @@ class Table(BaseModel):
         nothing = np.zeros(len(columns))
         return np.array([read.get(row, nothing) for row in np.clip(rows, min(lines), max(lines))])
 
-    def by_age_and_service(self, sex: str) -> Floats:
-        """Every age against every length of service."""
+    def by_age_and_service(self, sex: str, wait: Ints | None = None) -> Floats:
+        """Every age against every length of service. `wait` gives the years to retirement there."""
         span = np.arange(AGES)
         grid = self.grid(sex, span, span)
-        if self.kind == "retirement":
+        if self.kind in _SKIPPING:
             listed = [key[0] for key in self.cells(sex)]
             grid[: min(listed)] = 0
-            grid[max(listed) :] = 1
-        return np.ascontiguousarray(grid.T) if self.axes == ("service",) else grid
+            grid[max(listed) + 1 :] = 0
+            if self.kind == "retirement":
+                grid[max(listed) :] = 1
+        places = {"age": span[:, None], "service": span[None, :], WAIT: wait}
+        first, second = places[self.axes[0]], places[self.axes[-1]]
+        return np.broadcast_to(grid[first, second], (AGES, AGES))
+
+    def last(self, axis: str) -> int | None:
+        at = self.axes.index(axis) if axis in self.axes else None
+        return None if at is None else max(row.key[at] for row in self.rows)
 
 
 Tables = Mapping[str, Table]

@@ -1,41 +1,46 @@
 """Value a census on a basis."""
 
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from datetime import date
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict
 
 from actuarial import dates
+from actuarial.annuities import Annuity, by_cohort, by_time
 from actuarial.arrays import Flags, Floats, Ints
 from actuarial.census import ACTIVE, OUT, Census, People
-from actuarial.economy import NOW
-from actuarial.engine import walk
-from actuarial.engine.cell import Cell, build_cell
+from actuarial.economy import NOW, Economy
+from actuarial.engine import records
+from actuarial.engine.cell import build_cell
+from actuarial.engine.records import Cell, Member
+from actuarial.engine.run import Walked, value_members
+from actuarial.engine.walk import Records
 from actuarial.errors import Refusal, some
-from actuarial.tables import OLDEST_LISTED, SEXES, Table
-from actuarial.terms.basis import BasisTerms
-from actuarial.terms.tier import TierTerms
+from actuarial.forms import Form, parse_form
+from actuarial.lives import Lives
+from actuarial.measures import ACTIVE_MEASURES, LIABILITIES, MEASURES
+from actuarial.setup import Setup
+from actuarial.tables import AGES, OLDEST_LISTED, SEXES
 
-MEASURES = (*walk.MEASURES, "pensions")
-LIABILITIES = ("pvfb", "ean_liability", "puc_liability", "uc_liability")
+
+class Class(NamedTuple):
+    """Members who share their tables. The group is blank unless the basis names it."""
+
+    tier: int
+    group: str
+    sex: str
 
 
-class Setup(BaseModel):
-    """All that a valuation reads, other than the census."""
+class Promise(NamedTuple):
+    """Pensions of one class and form. A spouse is `gap` years older."""
 
-    model_config = ConfigDict(frozen=True)
-
-    date: date
-    year_starts: str = "01-01"
-    tiers: tuple[tuple[str, TierTerms], ...]
-    basis: BasisTerms
-    tables: dict[str, Table]
-    assets: float | None = None
-
-    @property
-    def year(self) -> int:
-        return dates.plan_year(self.date, self.year_starts)
+    members: Class
+    form: Form
+    gap: int
+    disabled: bool
 
 
 @dataclass(frozen=True)
@@ -46,87 +51,161 @@ class Lines:
     status: Ints
     weight: Floats
     measures: dict[str, Floats]
+    # The engine's own record of each active member, for one person, and blank for the others.
+    actives: Records
 
 
 class Valuer:
-    """Values any number of chunks of one census, building each cell's tables once."""
+    """Values any number of chunks of one census, building each class's tables once."""
 
-    def __init__(self, setup: Setup) -> None:
-        self.setup = setup
+    def __init__(self, setup: Setup, adjust: Callable[[Economy], Economy] | None = None) -> None:
+        self.setup, self._adjust = setup, adjust or (lambda economy: economy)
         self._day = np.datetime64(setup.date)
-        self._cells: dict[tuple[int, str], Cell] = {}
+        self.lives = cache(self._lives)
+        self._cells: dict[Class, Cell] = {}
+        self._starting: dict[Promise, Floats] = defaultdict(lambda: np.zeros((AGES, AGES)))
 
-    def cell(self, tier: int, sex: str) -> Cell:
-        if (tier, sex) not in self._cells:
-            setup = self.setup
-            terms = setup.tiers[tier][1]
-            self._cells[tier, sex] = build_cell(terms, setup.basis, setup.tables, sex, setup.year)
-        return self._cells[tier, sex]
+    def _lives(self, members: Class) -> Lives:
+        return Lives(self.setup, self._adjust(self.setup.economy(members.group)), *members)
+
+    def cell(self, members: Class) -> Cell:
+        if members not in self._cells:
+            self._cells[members] = build_cell(self.lives(members))
+        return self._cells[members]
+
+    def classes(self, people: People) -> Iterator[tuple[Class, Flags]]:
+        groups = {group.name: people.group == group.name for group in self.setup.basis.group}
+        groups[""] = ~np.isin(people.group, list(groups))
+        for tier in np.unique(people.tier).tolist():
+            for group, within in groups.items():
+                for sex in SEXES:
+                    if (alike := within & (people.tier == tier) & (people.sex == sex)).any():
+                        yield Class(tier, group, sex), alike
+
+    def ages(self, people: People) -> Ints:
+        return dates.ages(people.birth, self._day, self.setup.basis.age)
 
     def value(self, census: Census) -> Lines:
         people, pensions = census.people, census.pensions
         status, counted = census.statuses(self.setup.date)
-        holders = census.holders()
-        ages = dates.nearest_years(dates.completed_months(people.birth, self._day))
+        ages, holders = self.ages(people), census.holders()
         _refuse(
             people,
             (status != OUT) & ((ages < 0) | (ages > OLDEST_LISTED)),
             f"not yet born, or over {OLDEST_LISTED}",
             "Correct the birth date, or record the death.",
         )
-        results = np.zeros((len(MEASURES), len(people)))
-        pension_values = np.zeros(len(pensions))
-        for tier in np.unique(people.tier).tolist():
-            for sex in SEXES:
-                alike = (people.tier == tier) & (people.sex == sex)
-                if (who := np.flatnonzero(alike & (status == ACTIVE))).size:
-                    found = self._actives(self.cell(tier, sex), census, who, ages[who])
-                    results[: len(walk.MEASURES), who] = found.T * people.weight[who]
-                if (which := np.flatnonzero(counted & alike[holders])).size:
-                    pension_values[which] = self._annuities(
-                        self.cell(tier, sex), ages[holders[which]], census, which
-                    )
-        measures = dict(zip(MEASURES, results, strict=True))
+        actives = Member.array(len(people))
+        for members, alike in self.classes(people):
+            if (who := np.flatnonzero(alike & (status == ACTIVE))).size:
+                actives[who] = self.walk(members, census, who)[0]
+        results = actives["measures"].T * people.weight
+        measures = dict(zip(ACTIVE_MEASURES, results, strict=True))
         yearly = np.where(counted, pensions.amount * pensions.weight, 0)
-        measures["pensions"] += np.bincount(holders, yearly, len(people))
+        measures["pensions"] = np.bincount(holders, yearly, len(people)).astype(np.float64)
+        owed = np.bincount(holders, yearly * self.annuities(census, counted, yearly), len(people))
         for name in LIABILITIES:
-            measures[name] += np.bincount(holders, yearly * pension_values, len(people))
-        weight = people.weight.copy()
-        weight[holders[counted]] = pensions.weight[counted]
+            measures[name] += owed
         kept = status != OUT
         return Lines(
             people.take(kept),
             status[kept],
-            weight[kept],
-            {name: column[kept] for name, column in measures.items()},
+            census.weights(counted)[kept],
+            {name: measures[name][kept] for name in MEASURES},
+            actives[kept],
         )
 
-    def _actives(self, cell: Cell, census: Census, who: Ints, ages: Ints) -> Floats:
-        people, year = census.people.take(who), self.setup.year
-        service = dates.completed_months(people.hire, self._day)
-        _refuse(people, service > 12 * ages, "hired at birth", "Correct the birth or hire date.")
-        salaries = census.salaries
-        salaries = salaries.take((salaries.year <= year) & (salaries.year > year - NOW))
-        first = np.searchsorted(salaries.person, people.key)
-        end = np.searchsorted(salaries.person, people.key, side="right")
+    def walk(
+        self, members: Class, census: Census, who: Ints, *, traced: bool = False
+    ) -> tuple[Records, Walked]:
+        """Take active members of one class through the engine."""
+        people, year, salaries = census.people.take(who), self.setup.year, census.salaries
+        usable = (salaries.year <= year) & (salaries.year > year - NOW)
+        salaries = salaries if usable.all() else salaries.take(usable)
+        found = Member.array(len(who))
+        found["x"] = self.ages(people)
+        found["months"] = dates.completed_months(people.hire, self._day)
+        found["birth_year"] = people.birth.astype("datetime64[Y]").astype(np.int64) + 1970
+        for name in ("weight", "final_pay", "social_security"):
+            found[name] = getattr(people, name)
+        found["first_row"] = np.searchsorted(salaries.person, people.key)
+        found["end_row"] = np.searchsorted(salaries.person, people.key, side="right")
         _refuse(
             people,
-            first == end,
+            found["months"] > 12 * found["x"],
+            "hired at birth",
+            "Correct the birth or hire date.",
+        )
+        _refuse(
+            people,
+            found["first_row"] == found["end_row"],
             f"active, with no salary for {year} or earlier",
             "Add a salary, or record the exit date.",
         )
-        times = salaries.year - year
-        return walk.value_actives(cell, ages, service, first, end, times, salaries.amount)
+        cell, times = self.cell(members), salaries.year - year
+        return found, value_members(cell, found, times, salaries.amount, traced=traced)
 
-    def _annuities(self, cell: Cell, ages: Ints, census: Census, which: Ints) -> Floats:
-        """The value of 1 a year from each pension's start, or from now if it has started."""
-        months = dates.completed_months(self._day, census.pensions.start[which])
-        starts = np.minimum(ages + np.maximum(dates.nearest_years(months), 0), len(cell.deaths) - 1)
-        values = cell.annuity[ages, starts]
-        for wait in range(int((starts - ages).max())):
-            waiting = ages + wait < starts
-            values[waiting] *= cell.endowment[ages[waiting], ages[waiting] + wait]
+    def promises(self, census: Census, counted: Flags) -> Iterator[tuple[Promise, Ints]]:
+        """The pensions that count, in sets that share an annuity."""
+        pensions, holders = census.pensions, census.holders()
+        ages = self.ages(census.people)[holders]
+        spouses = dates.ages(pensions.spouse_birth, self._day, self.setup.basis.age)
+        run = dates.nearest_years(dates.completed_months(pensions.start, self._day)).clip(0)
+        for members, alike in self.classes(census.people):
+            for code in np.unique(pensions.form[counted & alike[holders]]).tolist():
+                which = np.flatnonzero(counted & alike[holders] & (pensions.form == code))
+                form, usual = parse_form(code), self.lives(members).usual_gap
+                unknown = np.isnat(pensions.spouse_birth[which])
+                gap = np.where(unknown, usual, spouses[which] - ages[which])
+                traits = np.array(
+                    [
+                        gap * bool(form.survivor_share),
+                        np.maximum(form.certain_years - run[which], 0),
+                        pensions.disabled[which],
+                    ]
+                ).T
+                kinds, kind = np.unique(traits, axis=0, return_inverse=True)
+                for place, (older, left, disabled) in enumerate(kinds.tolist()):
+                    rest = form._replace(certain_years=left)
+                    yield Promise(members, rest, older, bool(disabled)), which[kind == place]
+
+    def annuity(self, promise: Promise) -> Annuity:
+        return self.lives(promise.members).in_form(*promise[1:])
+
+    def waits(self, census: Census) -> Ints:
+        """The whole years until each pension starts."""
+        months = dates.completed_months(self._day, census.pensions.start)
+        return dates.nearest_years(months).clip(0)
+
+    def annuities(self, census: Census, counted: Flags, yearly: Floats | None = None) -> Floats:
+        """The value of 1 a year of each pension. Given `yearly`, its payments are noted too."""
+        values = np.zeros(len(census.pensions))
+        all_ages, waits = self.ages(census.people)[census.holders()], self.waits(census)
+        for promise, which in self.promises(census, counted):
+            ages = all_ages[which]
+            starts = np.minimum(ages + waits[which], AGES - 1)
+            found = self.annuity(promise).values[ages, starts]
+            endowment = self.lives(promise.members).waiting
+            for wait in range(int((starts - ages).max())):
+                waiting = ages + wait < starts
+                found[waiting] *= endowment[ages[waiting], ages[waiting] + wait]
+            values[which] = found
+            if yearly is not None:
+                np.add.at(self._starting[promise], (ages, starts), found * yearly[which])
         return values
+
+    def expected_payments(self) -> Floats:
+        """To all who were valued so far: what falls at the start and at the end of each year."""
+        discount = by_cohort(self._adjust(self.setup.economy()).discount)
+        streams = [(self.annuity(promise), value) for promise, value in self._starting.items()]
+        paid = np.zeros((2, AGES))
+        for members, cell in self._cells.items():
+            streams += zip(self.lives(members).for_actives(), cell.starting, strict=False)
+            paid[0] += by_time(cell.starting[records.LUMP] / discount)
+        for annuity, value in streams:
+            if value.any():
+                paid += annuity.expected_payments(value / discount / annuity.values)
+        return paid
 
 
 def _refuse(people: People, faulty: Flags, fault: str, fix: str) -> None:

@@ -10,6 +10,7 @@ from actuarial.money import to_cent
 
 FIRST_YEAR, LAST_YEAR = 1800, 2200
 LARGEST_AMOUNT = Decimal(10) ** 15
+LARGEST_WEIGHT = 1e9
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?", re.ASCII)
 _PERIOD = re.compile(r"(\d{4})(?:-(0[1-9]|1[0-2]))?", re.ASCII)
 _DATE = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
@@ -55,7 +56,7 @@ def amount(cell: str) -> Decimal:
 
 def weight(cell: str) -> float:
     value = float(number(cell))
-    if not 0 < value <= 1e9:
+    if not 0 < value <= LARGEST_WEIGHT:
         raise ValueError("is not a count of people. A weight must be above 0")
     return value
 
@@ -93,3 +94,8 @@ def code(meanings: Mapping[str, str]) -> Callable[[str], str]:
 
 
 sex = code({"m": "M", "male": "M", "f": "F", "female": "F"})
+_yes_or_no = code({"yes": "yes", "y": "yes", "true": "yes", "no": "no", "n": "no", "false": "no"})
+
+
+def flag(cell: str) -> bool:
+    return _yes_or_no(cell) == "yes"

@@ -6,7 +6,7 @@ from typing import Any
 from sheets.writing import Listing
 
 NOTHING = "\N{EN DASH}"
-NUMERIC = ("money", "rate", "number", "whole")
+NUMERIC = ("money", "rate", "number", "factor", "whole")
 
 
 def show(value: Any, style: str) -> str:
@@ -22,6 +22,8 @@ def show(value: Any, style: str) -> str:
             return f"{value:z.2%}"
         case "number":
             return f"{value:z,.4f}".rstrip("0").rstrip(".")
+        case "factor":
+            return f"{value:z.6f}"
         case "flag":
             return "yes" if value else ""
     return str(value)

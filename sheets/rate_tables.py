@@ -5,7 +5,18 @@ from collections.abc import Sequence
 from actuarial.errors import Refusal
 from actuarial.tables import SHAPES, Row, Table
 from sheets import cells
-from sheets.reading import Column, read_text
+from sheets.reading import Column, decode, read_text
+from sheets.xtbml import read_xtbml
+
+
+def read_table_file(content: bytes, name: str, kind: str) -> Table:
+    """CSV, or the Society of Actuaries' XTbML."""
+    if (
+        name.casefold().endswith((".xml", ".xtbml"))
+        or content.lstrip(b"\xef\xbb\xbf \r\n")[:1] == b"<"
+    ):
+        return read_xtbml(content, name, kind)
+    return read_table(decode(content, name), name, kind)
 
 
 def read_table(text: str, name: str, kind: str) -> Table:
@@ -23,6 +34,8 @@ def read_table(text: str, name: str, kind: str) -> Table:
             if row[axis] is None:
                 sheet.fault(number, f"{axis} is blank, and is required.")
     sheet.refuse_faults()
+    if not axes:
+        raise Refusal(f"Table {name} needs a column named {shape.axes[0][0]}.")
     rows = tuple(
         Row(row.get("sex") or "", tuple(row[axis] for axis in axes), float(row[shape.value]))
         for row in sheet.rows

@@ -2,18 +2,24 @@
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Any, BinaryIO, Literal, NamedTuple
+from typing import Any, BinaryIO, Literal, NamedTuple, Self
 
 import xlsxwriter
 
 from actuarial.errors import Refusal
 
-Style = Literal["text", "money", "rate", "number", "whole", "date", "flag"]
-_FORMATS = {"text": "@", "money": "#,##0.00", "rate": "0.00%", "date": "yyyy-mm-dd"}
+Style = Literal["text", "money", "rate", "number", "factor", "whole", "date", "flag"]
+_FORMATS = {
+    "text": "@",
+    "money": "#,##0.00",
+    "rate": "0.00%",
+    "factor": "0.000000",
+    "date": "yyyy-mm-dd",
+}
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _WORKBOOK_ROWS = 1_048_576
 
@@ -32,6 +38,16 @@ class Listing:
     headings: Sequence[Heading]
     rows: Iterable[Sequence[Any]]
 
+    @classmethod
+    def of(
+        cls, title: str, headings: Sequence[Heading], records: Iterable[Mapping[str, Any]]
+    ) -> Self:
+        return cls(title, headings, [[record.get(h.key) for h in headings] for record in records])
+
+    @classmethod
+    def of_pairs(cls, title: str, pairs: Iterable[Sequence[Any]]) -> Self:
+        return cls(title, [Heading("item", "Item"), Heading("value", "Value")], list(pairs))
+
 
 def check_destination(path: Path) -> None:
     """Refuse a path before the work whose result would be written to it."""
@@ -39,11 +55,14 @@ def check_destination(path: Path) -> None:
         raise Refusal(f"Cannot write {path}. Name a file in a folder that exists.")
 
 
-def write_file(path: Path, listing: Listing) -> None:
-    write = write_workbook if path.suffix.lower() == ".xlsx" else write_csv
+def write_file(path: Path, *listings: Listing) -> None:
+    """A workbook takes every listing, and a CSV file the first."""
     try:
         with path.open("wb") as file:
-            write(file, listing)
+            if path.suffix.lower() == ".xlsx":
+                write_workbook(file, *listings)
+            else:
+                write_csv(file, listings[0])
     except OSError as error:
         raise Refusal(f"Cannot write {path}: {error.strerror}.") from None
 

@@ -68,6 +68,8 @@ def _soa_path(name: str) -> Path:
 
 
 def read_xtbml(content: bytes, name: str, kind: str) -> Table:
+    if b"<!DOCTYPE" in content.replace(b"\0", b""):
+        raise Refusal(f"Table {name} has a document type, which XTbML does not use.")
     try:
         root = ElementTree.fromstring(content)
     except (ElementTree.ParseError, LookupError, ValueError) as error:

@@ -1,18 +1,57 @@
-"""How the engine's loops are compiled."""
+"""How the engine's loops are compiled, and the records that they work on."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from functools import cache
+from typing import Annotated, Any, Self, TypeVar, cast, get_args, get_type_hints
 
-import numba
+import numpy as np
+from numba.extending import register_jitable
+from numpy.typing import NDArray
+
+from actuarial.arrays import Floats
+from actuarial.economy import TIMES
+from actuarial.tables import AGES
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+# Entry NOW + t is year t, and entry 2 * NOW + h is half-year h.
+ByTime = Annotated[Floats, len(TIMES)]
+ByHalf = Annotated[Floats, 2 * len(TIMES)]
+ByMonth = Annotated[Floats, 12 * (AGES + 1)]
+Grid = Annotated[Floats, AGES, AGES]
+
 
 def step(function: F) -> F:
-    """A function that compiled code calls. It is cached as a part of its caller."""
-    return cast(F, numba.njit(function, nogil=True, error_model="numpy"))
+    """A function that is plain Python when Python calls it, and compiled inside the engine."""
+    return register_jitable(error_model="numpy", _nrt=False)(function)
 
 
-def entry(function: F) -> F:
-    """A function that Python calls. It frees the GIL, so a job's heartbeat goes on beside it."""
-    return cast(F, numba.njit(function, nogil=True, error_model="numpy", cache=True))
+class Record:
+    """Declares a NumPy record, which compiled code passes as a single pointer."""
+
+    @classmethod
+    @cache
+    def dtype(cls) -> np.dtype[Any]:
+        def layout(kind: Any) -> Any:
+            if shape := get_args(kind)[1:]:
+                return np.float64, shape
+            if issubclass(kind, Record):
+                return kind.dtype()
+            return np.float64 if kind is float else np.int64  # Flags too, so all stay aligned.
+
+        hints = get_type_hints(cls, include_extras=True)
+        fields = [(name, layout(kind)) for name, kind in hints.items()]
+        return np.dtype((np.record, fields))
+
+    @classmethod
+    def array(cls, size: int = 1) -> NDArray[Any]:
+        return np.zeros(size, cls.dtype())
+
+    @classmethod
+    def blank(cls) -> Self:
+        return cast(Self, cls.array()[0])
+
+
+def in_array(record: Record) -> NDArray[Any]:
+    """The array that a blank record lives in."""
+    return cast(NDArray[Any], cast(Any, record).base)

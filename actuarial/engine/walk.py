@@ -1,191 +1,230 @@
-"""One member, year by year. The names are those of docs/valuation.md.
+"""One member, year by year, adding up each way of leaving."""
 
-x is the age and s the service at time 0, and pay[NOW + t] is the pay in year t.
-Service is carried in whole months, so that no threshold turns on a rounding error.
-"""
+from math import isnan
+from typing import Any
 
-import numpy as np
+from numpy.typing import NDArray
 
 from actuarial.arrays import Floats, Ints
 from actuarial.economy import NOW
-from actuarial.engine import cell as terms
-from actuarial.engine.cell import Cell
-from actuarial.engine.compiled import entry, step
+from actuarial.engine import accrual, exits
+from actuarial.engine.compiled import step
+from actuarial.engine.exits import Award
+from actuarial.engine.records import (
+    BY_CAUSE,
+    DEATH,
+    DISABILITY,
+    EAN,
+    EAN_COST,
+    FIRST_PAY,
+    LUMP,
+    OWN,
+    PAYROLL,
+    PUC,
+    PUC_COST,
+    PVFB,
+    PVFS,
+    RETIREMENT,
+    UC,
+    UC_COST,
+    WITHDRAWAL,
+    Cell,
+    Life,
+    Member,
+    Trace,
+)
 from actuarial.tables import AGES
 
-MEASURES = (
-    "pvfb", "pvfs", "ean_liability", "ean_normal_cost", "puc_liability", "puc_normal_cost",
-    "uc_liability", "uc_normal_cost", "payroll", "pvfs_first_year",
-)  # fmt: skip
-PVFB, PVFS, EAN, EAN_COST, PUC, PUC_COST, UC, UC_COST, PAYROLL, FIRST_PAY = range(len(MEASURES))
+Records = NDArray[Any]
 
 
 @step
-def pay_scale(cell: Cell, x: int, months: int, t: int) -> float:
-    age, service = min(max(x + t, 0), AGES - 1), min(max(months // 12 + t, 0), AGES - 1)
-    return float(cell.general_pay[NOW + t] * cell.merit[age, service])
-
-
-@step
-def last_time(cell: Cell, x: int, months: int, start: int) -> int:
-    """The time by which everyone has left service."""
-    for t in range(start, AGES - 1 - x):
-        sure = cell.retirement[x + t, months // 12 + t] == 1
-        if sure and eligible(cell, x + t, months + 12 * t):
-            return t
-    return AGES - 2 - x
-
-
-@step
-def fill_pay(
-    cell: Cell, x: int, months: int, times: Ints, amounts: Floats, last: int, pay: Floats
-) -> None:
-    """Roll the latest salary forward, and fill each missing year from the year after it."""
-    row = len(times) - 1
-    level = amounts[row] / pay_scale(cell, x, months, times[row])
-    for t in range(last, -(months // 12) - 2, -1):
-        while row >= 0 and times[row] >= t:
-            level = amounts[row] / pay_scale(cell, x, months, times[row])
-            row -= 1
-        pay[NOW + t] = level * pay_scale(cell, x, months, t)
-
-
-@step
-def eligible(cell: Cell, age: int, served: int) -> bool:
-    return age >= cell.normal_age or (age >= cell.early_age and served / 12 >= cell.early_service)
-
-
-@step
-def accrued(cell: Cell, pay: Floats, months: int, t: int) -> float:
-    """B(t)."""
-    served = months + 12 * t
-    if served <= 0:
-        return 0.0
-    if cell.formula == terms.FLAT:
-        return cell.accrual * served / 12
-    total = 0.0
-    if cell.formula == terms.CAREER_AVERAGE:
-        for back in range(1, served // 12 + 1):
-            total += pay[NOW + t - back]
-        return float(cell.accrual * (total + served % 12 / 12 * pay[NOW + t - served // 12 - 1]))
-    years = min(cell.years_averaged, (served + 11) // 12)
-    for back in range(1, years + 1):
-        total += pay[NOW + t - back]
-    return cell.accrual * served / 12 * total / years
-
-
-@step
-def pension(cell: Cell, pay: Floats, x: int, months: int, t: int) -> float:
-    """The pension earned by time t, with any credit for working past the normal age."""
-    u = cell.normal_age - x
-    earned = accrued(cell, pay, months, t)
-    if t <= u or months + 12 * u <= 0:
-        return earned
-    at_normal = accrued(cell, pay, months, u)
-    longer = (months + 12 * t) / (months + 12 * u)
-    if cell.late == terms.LATE_NONE:
-        earned = at_normal
-    elif cell.late == terms.LATE_SALARY:
-        earned /= longer
-    elif cell.late == terms.LATE_SERVICE:
-        earned = at_normal * longer
-    elif cell.late == terms.LATE_ACTUARIAL:
-        earned = at_normal * cell.late_factor[x, x + t]
-    elif cell.late == terms.LATE_FLAT:
-        earned = at_normal * (1 + cell.late_rate * (t - u))
-    elif cell.late == terms.LATE_BOTH:
-        earned *= cell.late_factor[x, x + t]
-    return max(earned, at_normal)
+def note_start(cell: Cell, life: Life, stream: int, starts: int, h: int, value: float) -> None:
+    """Keep when a present value starts to be paid, for the expected payments."""
+    x = life.x
+    if starts:
+        cell.starting[stream, x, starts] += life.weight * value
+    else:
+        cell.starting[stream, x, x + h // 2] += life.weight * value / 2
+        cell.starting[stream, x, x + (h + 1) // 2] += life.weight * value / 2
 
 
 @step
 def add_exit(
-    cell: Cell, pay: Floats, x: int, months: int, t: int, worth: float, out: Floats
-) -> None:
-    """Count an exit at time t. `worth` is its present value for a pension of 1."""
-    value = worth * pension(cell, pay, x, months, t)
+    cell: Cell, life: Life, member: Member, rows: Records,
+    cause: int, h: int, chance: float, earned: float, award: Award,
+) -> float:  # fmt: skip
+    """Count an exit at half-year h under every cost method. Gives its present value."""
+    discounted = chance * float(cell.discount[2 * NOW + h])
+    each_unit, lump_sum = discounted * award.share * award.annuity, discounted * award.lump_sum
+    value = each_unit * earned + lump_sum
+    out = member.measures
     out[PVFB] += value
-    past, whole, u = months, months + 12 * t, cell.normal_age - x
-    earning = t >= 1
-    if cell.service_stops_earning and months + 12 * u > 0:
-        past, whole, earning = months + 12 * min(0, u), months + 12 * min(t, u), earning and u > 0
-    if whole > 0:
-        out[PUC] += value * past / whole
-        out[PUC_COST] += value * 12 / whole if earning else 0.0
-    out[UC] += worth
-    out[UC_COST] += worth if t >= 1 else 0.0
+    if life.weight == 0 or (value == 0 and each_unit == 0):
+        return value
+    out[BY_CAUSE + cause] += value
+
+    # Service now, at the exit, and in the coming year. Only service that earns a pension counts.
+    past, whole, coming = life.months, life.months + 6 * h, 6 * min(h, 2)
+    u = 12 * (cell.normal_age - life.x)
+    if cell.service_stops_earning and life.months + u > 0:
+        past, whole = life.months + min(0, u), life.months + min(6 * h, u)
+        coming = coming if u > 0 else 0
+    past_share, coming_share = (past / whole, coming / whole) if whole > 0 else (0.0, 0.0)
+    uc = each_unit * life.so_far[0] + lump_sum * past_share
+    uc_cost = each_unit * (life.so_far[min(h, 2)] - life.so_far[0]) + lump_sum * coming_share
+    out[PUC] += value * past_share
+    out[PUC_COST] += value * coming_share
+    out[UC] += uc
+    out[UC_COST] += uc_cost
+
+    note_start(cell, life, award.stream, award.starts, h, value - lump_sum)
+    if lump_sum:
+        note_start(cell, life, LUMP, 0, h, lump_sum)
+    if len(rows):
+        row = rows[life.traced]
+        life.traced += 1
+        row.cause, row.half, row.stream, row.starts = cause, h, award.stream, award.starts
+        row.chance, row.earned, row.pension = chance, earned, award.share * earned
+        row.annuity, row.lump_sum = award.annuity, award.lump_sum
+        row.discount, row.value = cell.discount[2 * NOW + h], value
+        row.puc_liability, row.puc_normal_cost = value * past_share, value * coming_share
+        row.uc_liability, row.uc_normal_cost = uc, uc_cost
+    return value
 
 
 @step
-def walk(cell: Cell, pay: Floats, x: int, months: int, start: int, last: int, out: Floats) -> None:
-    """Follow a member who is in service at time `start`, adding up each way of leaving."""
-    out[:] = 0.0
-    v, staying = cell.discount, 1.0
-    for t in range(start, last + 1):
-        age, served = x + t, months + 12 * t
-        withdrawal = 0.0
-        if eligible(cell, age, served):
-            retiring = staying * cell.retirement[age, served // 12]
-            if retiring > 0:
-                cut = max(0.0, 1 - cell.early_reduction * max(cell.normal_age - age, 0))
-                worth = retiring * cut * v[NOW + t] * cell.annuity[x, age]
-                add_exit(cell, pay, x, months, t, worth, out)
-                staying -= retiring
+def leave(
+    cell: Cell, life: Life, member: Member, rows: Records, cause: int, t: int, h: int, chance: float
+) -> None:
+    """Count those who leave by one cause in year t."""
+    earned, value, alone = accrual.pension(cell, life, h), 0.0, chance
+    lump_sum = exits.account(cell, life, h)
+    if cause == RETIREMENT:
+        award = exits.on_retiring(cell, life, h, earned)
+    elif cause == WITHDRAWAL:
+        award = exits.on_withdrawing(cell, life, h, earned)
+    elif cause == DISABILITY:
+        award = exits.on_disablement(cell, life, h, earned)
+    else:
+        award = exits.death_sum(cell, life, h, earned)
+        extra = cell.death_lump_sum if (life.months + 6 * h) / 12 >= cell.death_service else 0.0
+        lump_sum = exits.worth(award, earned) + extra
+        if cell.survivor_share:
+            spouse = exits.spouses_pension(cell, life, h, earned)
+            if exits.worth(spouse, earned) > exits.worth(award, earned):
+                spouse = Award(spouse.stream, spouse.starts, spouse.share, spouse.annuity, extra)
+                alone = chance * (1 - cell.married)
+                value = add_exit(cell, life, member, rows, cause, h, chance - alone, earned, spouse)
+        award = Award(LUMP, 0, award.share, award.annuity, award.lump_sum + extra)
+    value += add_exit(cell, life, member, rows, cause, h, alone, earned, award)
+    if t == 0 and life.weight:
+        member.chance[cause], member.value[cause], member.lump_sum[cause] = chance, value, lump_sum
+
+
+@step
+def walk(cell: Cell, life: Life, member: Member, start: int, rows: Records, trace: Trace) -> None:
+    """Follow someone who is in service at time `start`."""
+    out, staying = member.measures, 1.0
+    for measure in range(len(out)):
+        out[measure] = 0.0
+    pays_on_death = cell.death_service < AGES or cell.contribution_rate > 0
+    for t in range(start, life.last + 1):
+        age, served, h = life.x + t, life.months + 12 * t, 2 * t
+        service, at_start, to_the_end, withdrawal = served // 12, staying, 0.0, 0.0
+        if len(rows):
+            trace.in_service[NOW + t] = staying
+        if t >= life.eligible:
+            rate = accrual.retirement_rate(cell, life, t)
+            # A retirement that is certain falls on the birthday, whatever the timing.
+            half = cell.retirement_half if rate < 1 else 0
+            if rate > 0:
+                leave(cell, life, member, rows, RETIREMENT, t, h + half, staying * rate)
+            to_the_end = staying * rate if half == 2 else 0.0
+            staying *= 1 - rate
+            at_start = at_start if half else staying
         else:
-            withdrawal = cell.withdrawal[age, served // 12]
-        alive = staying * (1 - cell.deaths[x, age])
-        remaining = alive * (1 - withdrawal)
-        paid = staying * v[NOW + t]
+            withdrawal = cell.withdrawal[age, service]
+        if cell.withdrawal_half == 0 and withdrawal > 0:
+            leave(cell, life, member, rows, WITHDRAWAL, t, h, staying * withdrawal)
+            at_start = staying = staying * (1 - withdrawal)
+            withdrawal = 0.0
+
+        dying = staying * cell.deaths[life.x, age]
+        disabled = (staying - dying) * cell.disability[age, service]
+        leaving = (staying - dying - disabled) * withdrawal
+        staying -= dying + disabled + leaving
+        if dying > 0 and (pays_on_death or t == 0):
+            leave(cell, life, member, rows, DEATH, t, h + cell.death_half, dying)
+        if disabled > 0:
+            leave(cell, life, member, rows, DISABILITY, t, h + cell.death_half, disabled)
+        if leaving > 0 and (cell.vested[served + 12] > 0 or cell.contribution_rate > 0 or t == 0):
+            leave(cell, life, member, rows, WITHDRAWAL, t, h + cell.withdrawal_half, leaving)
+
+        paid = at_start * cell.discount[2 * NOW + h]
         if cell.mid_year_pay:
-            paid = (paid + remaining * v[NOW + t + 1]) / 2
-        out[PVFS] += paid * pay[NOW + t]
+            paid = (paid + (staying + to_the_end) * cell.discount[2 * NOW + h + 2]) / 2
+        paid *= life.pay[NOW + t]
+        out[PVFS] += paid
         if t == 0:
-            out[FIRST_PAY] = paid * pay[NOW]
-        if withdrawal > 0 and (served + 12) / 12 >= cell.vesting_years:
-            worth = alive * withdrawal * v[NOW + t + 1] * cell.deferred_annuity[x, age + 1]
-            add_exit(cell, pay, x, months, t + 1, worth, out)
-        staying = remaining
+            out[FIRST_PAY] = paid
+        if len(rows):
+            trace.pay_value[NOW + t] = paid
 
 
 @step
-def entry_age_rate(cell: Cell, x: int, k: int, pay: Floats, out: Floats) -> float:
-    """pvfb / pvfs at entry, for someone with exactly k years of service and a pay of 1 now."""
-    last = last_time(cell, x, 12 * k, -k)
-    fill_pay(cell, x, 12 * k, np.zeros(1, np.int64), np.ones(1), last, pay)
-    walk(cell, pay, x, 12 * k, -k, last, out)
-    return float(out[PVFB] / out[PVFS]) if out[PVFS] > 0 else 0.0
+def entry_age_rate(
+    cell: Cell, life: Life, like: Member, years: int, pay: float, final_pay: float,
+    rows: Records, trace: Trace,
+) -> float:  # fmt: skip
+    """pvfb / pvfs at entry, for someone of this age and pay with exactly these years of service."""
+    if cell.proportional_to_pay and isnan(final_pay):
+        if not isnan(cell.entry_rates[life.x, years]):
+            return float(cell.entry_rates[life.x, years])
+        pay = 1.0
+    life.months, life.weight = 12 * years, 0.0
+    accrual.set_times(cell, life, -years)
+    for t in range(life.hired - 1, max(life.last, 0) + 1):
+        life.pay[NOW + t] = (
+            pay * accrual.pay_scale(cell, life, t) / accrual.pay_scale(cell, life, 0)
+        )
+    accrual.adjust_pay(cell, life, final_pay)
+    accrual.accrue(cell, life)
+    walk(cell, life, like, -years, rows[:0], trace)
+    rate = float(like.measures[PVFB] / like.measures[PVFS]) if like.measures[PVFS] > 0 else 0.0
+    if isnan(final_pay):
+        cell.entry_rates[life.x, years] = rate
+    return rate
 
 
-@entry
-def value_actives(
-    cell: Cell, ages: Ints, service: Ints, first: Ints, end: Ints, times: Ints, amounts: Floats
-) -> Floats:
-    """Each measure for each member, whose salary rows are [first, end) of times and amounts."""
-    results = np.zeros((len(ages), len(MEASURES)))
-    pay, scratch = np.zeros(NOW + AGES + 1), np.zeros(len(MEASURES))
-    rates = np.full((AGES, AGES), np.nan)
-    for i in range(len(ages)):
-        x, months, out = ages[i], service[i], results[i]
-        last = last_time(cell, x, months, 0)
-        rows = slice(first[i], end[i])
-        fill_pay(cell, x, months, times[rows], amounts[rows], last, pay)
-        walk(cell, pay, x, months, 0, last, out)
-        today = pension(cell, pay, x, months, 0)
-        out[UC] *= today
-        out[UC_COST] *= pension(cell, pay, x, months, 1) - today
-        out[PAYROLL] = pay[NOW]
+@step
+def value_member(
+    cell: Cell, life: Life, entrant: Life, member: Member, like: Member,
+    times: Ints, amounts: Floats, rows: Records, trace: Trace,
+) -> None:  # fmt: skip
+    for each in (life, entrant):
+        each.x, each.birth_year = member.x, member.birth_year
+        each.social_security = member.social_security
+    life.months, life.weight = member.months, member.weight
+    accrual.set_times(cell, life, 0)
+    accrual.fill_pay(cell, life, times, amounts, member.first_row, member.end_row)
+    pay = life.pay[NOW]
+    accrual.adjust_pay(cell, life, member.final_pay)
+    accrual.accrue(cell, life)
+    for h in range(3):
+        life.so_far[h] = accrual.pension(cell, life, h)
+    walk(cell, life, member, 0, rows, trace)
+    member.above_pay = life.earned[2 * (NOW + life.last)] > life.pay[NOW + life.last - 1] > 0
 
-        k, part = months // 12, months % 12 / 12
-        rate = 0.0
-        for years, share in ((k, 1 - part), (k + 1, part)):
-            if share > 0:
-                if np.isnan(rates[x, years]):
-                    rates[x, years] = entry_age_rate(cell, x, years, pay, scratch)
-                rate += share * rates[x, years]
-        if out[PAYROLL] == 0:
-            rate = 0.0
-        elif cell.formula == terms.FLAT:
-            rate /= out[PAYROLL]
-        out[EAN] = out[PVFB] - rate * out[PVFS]
-        out[EAN_COST] = rate * out[FIRST_PAY]
-    return results
+    years, part, rate = member.months // 12, member.months % 12 / 12, 0.0
+    for k, share in ((years, 1 - part), (years + 1, part)):
+        if share > 0 and pay > 0:
+            rate += share * entry_age_rate(
+                cell, entrant, like, k, pay, member.final_pay, rows, trace
+            )
+    out = member.measures
+    member.entry_rate = rate
+    out[PAYROLL] = life.pay[NOW]
+    out[OWN] = cell.contribution_rate * out[FIRST_PAY]
+    out[EAN] = out[PVFB] - rate * out[PVFS]
+    out[EAN_COST] = rate * out[FIRST_PAY]

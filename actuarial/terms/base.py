@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
@@ -80,6 +80,8 @@ Series = Annotated[str, SeriesName()]
 
 class Terms(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    # Terms that a reader looks for even when they are at their default.
+    always_said: ClassVar[tuple[str, ...]] = ("method", "late", "pension_increase", "target")
 
     @classmethod
     def expand(cls, given: Any) -> Any:
@@ -112,8 +114,13 @@ class Terms(BaseModel):
             raise ValueError(f"{case} needs {' and '.join(missing)}.")
 
     def forbid(self, case: str, *keys: str) -> None:
-        if given := [key for key in keys if getattr(self, key) not in (None, ())]:
+        fields = type(self).model_fields
+        if given := [key for key in keys if getattr(self, key) != fields[key].default]:
             raise ValueError(f"{case} cannot also have {' or '.join(given)}. Remove one of them.")
+
+    def cautions(self) -> Iterator[str]:
+        """What is allowed, but may not be meant or lawful."""
+        yield from ()
 
     def marked(self, marker: type[Any]) -> Iterator[tuple[Any, str]]:
         """Each name of a table or series in these terms, with its marker."""
@@ -127,17 +134,21 @@ class Terms(BaseModel):
                         if isinstance(mark, marker):
                             yield mark, part
 
-    def in_words(self, heading: str = "") -> Iterator[tuple[str, str]]:
-        """Each term that is set, as a label and a value."""
+    def in_words(self, heading: str = "", *, everything: bool = False) -> Iterator[tuple[str, str]]:
+        """Each term that is not at its default, as a label and a value."""
         for key, field in type(self).model_fields.items():
             value, units = getattr(self, key), list(marks(field.rebuild_annotation()))
+            if value == field.default and not (everything or key in self.always_said):
+                continue
             label = f"{heading}, {str(field.title)[0].lower()}{str(field.title)[1:]}"
             label = label if heading else str(field.title)
             if isinstance(value, Terms):
-                yield from value.in_words(label)
+                yield from value.in_words(label, everything=everything)
+            elif isinstance(value, tuple) and PERCENT in units and value:
+                yield label, " ".join(f"{rate * 100:g}%" for rate in value)
             elif isinstance(value, tuple):
                 for number, item in enumerate(value, 1):
-                    yield from item.in_words(f"{label} {number}")
+                    yield from item.in_words(f"{label} {number}", everything=everything)
             elif isinstance(value, bool):
                 yield label, "yes" if value else "no"
             elif isinstance(value, float | int) and PERCENT in units:
@@ -171,5 +182,7 @@ def explain(error: ErrorDetails) -> str:
 
 
 def _locate(where: str, error: ErrorDetails) -> str:
-    path = ".".join(str(key + 1 if isinstance(key, int) else key) for key in error["loc"])
+    # A bare number stands for a rate's "ultimate", which its writer never typed.
+    keys = [key for key in error["loc"] if key != "ultimate" or error["type"] == "missing"]
+    path = ".".join(str(key + 1 if isinstance(key, int) else key) for key in keys)
     return f"{where}{', ' if path else ''}{path}: {explain(error)}"

@@ -1,52 +1,137 @@
 """A tier: the benefit terms of one class of members."""
 
-from typing import Annotated, Literal, Self
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from actuarial.terms.base import Age, Amount, Rate, Terms, Whole, Years, term
+from actuarial.forms import LIFE, form_code, parse_form
+from actuarial.terms.base import (
+    Age,
+    Amount,
+    Change,
+    Number,
+    Rate,
+    Share,
+    Switch,
+    TableName,
+    Terms,
+    Whole,
+    Years,
+    term,
+)
+from actuarial.terms.benefit import Benefit
 
 LateCredit = Literal[
     "salary-and-service", "none", "salary", "service", "actuarial", "flat",
-    "salary-service-actuarial",
+    "salary-service-actuarial", "greater-of",
 ]  # fmt: skip
+_KEEP_ACCRUING = ("salary-and-service", "salary-service-actuarial", "greater-of")
+MOST_RULES = 6
+Multiple = Annotated[Number, Field(ge=0, le=100)]
 
 
-class Benefit(Terms):
-    formula: Literal["final-average", "career-average", "flat"] = term(
-        "Formula", "How each year of service earns pension."
-    )
-    rate: Rate | None = term("Accrual rate", "The share of pay earned for each year.", None)
-    years: Annotated[Whole, Field(ge=1, le=50)] | None = term(
-        "Years averaged", "For a final average: how many of the last years of pay count.", None
-    )
-    amount: Amount | None = term(
-        "Flat amount", "For a flat formula: the yearly pension for each year of service.", None
-    )
+def _form(code: str) -> str:
+    try:
+        return form_code(code)
+    except ValueError as error:
+        raise ValueError(f"'{code}' {error}.") from None
+
+
+class Condition(Terms):
+    """It is met when every part that is given is met."""
+
+    age: Age | None = term("Age", default=None)
+    service: Years | None = term("Years of service", default=None)
+    points: Annotated[Number, Field(ge=20, le=200)] | None = term("Age plus service", default=None)
 
     @model_validator(mode="after")
-    def _fits_formula(self) -> Self:
-        case = f"a {self.formula} formula"
-        needed = {"final-average": ["rate", "years"], "career-average": ["rate"]}.get(
-            self.formula, ["amount"]
-        )
-        self.require(case, *needed)
-        self.forbid(case, *(key for key in ("rate", "years", "amount") if key not in needed))
+    def _not_empty(self) -> Self:
+        if self.age is None and self.service is None and self.points is None:
+            raise ValueError("give an age, years of service, or their sum as points.")
         return self
 
 
-class Early(Terms):
-    age: Age = term("Earliest age")
+class Early(Condition):
+    reduction: Rate | None = term("Cut for each year", default=None)
+    until_age: Age | None = term("Short of age", "Blank is the normal age.", None)
+    factors: Annotated[str, TableName("factor")] | None = term("Or a factor table", default=None)
+
+    @model_validator(mode="after")
+    def _one_cut(self) -> Self:
+        if self.factors:
+            self.forbid("early retirement with factors", "reduction", "until_age")
+        else:
+            self.require("early retirement without factors", "reduction")
+        return self
+
+
+class VestingStep(Terms):
+    service: Years = term("Years of service")
+    share: Share = term("Share kept")
+
+
+class Contributions(Terms):
+    rate: Rate = term("Share of pay")
+    interest: Change = term("Interest credited", default=0)
+
+
+class Disability(Terms):
+    service: Years = term("Years of service needed", "With fewer, a member counts as a leaver.", 0)
+    share: Share = term("Share of the pension", "Paid at once, with no early cut.", 1)
+    project_service: Switch = term("Count service to the normal age", default=False)
+    pay_share: Share = term("At least this share of pay", default=0)
+
+
+class Death(Terms):
+    """The most valuable of these is paid, and the fixed sum besides."""
+
     service: Years = term("Years of service needed", default=0)
-    reduction: Rate = term("Reduction", "Taken off for each year short of the normal age.")
+    pay_multiple: Multiple = term("Times pay", default=0)
+    pay_multiple_cap: Amount | None = term("But no more than", default=None)
+    account_multiple: Multiple = term("Times the member's contributions", default=1)
+    pension_multiple: Multiple = term("Times the pension earned", default=0)
+    survivor_share: Share = term("Spouse's share of the pension", default=0)
+    survivor_when: Literal["vested", "eligible"] = term(
+        "If the member was", "It starts when the member could first have retired.", "vested"
+    )
+    survivor_reduced: Switch = term("Cut as for a joint pension", default=False)
+    lump_sum: Amount = term("Fixed sum, in addition", default=0)
+
+
+class Limits(Terms):
+    pay: Switch = term("Limit pay", "Section 401(a)(17).", False)
+    benefit: Literal["none", "private", "governmental"] = term(
+        "Limit the pension", "Section 415(b). A private plan is also held to average pay.", "none"
+    )
+
+
+class Equivalence(Terms):
+    interest: Change = term("Interest")
+    male: Annotated[str, TableName("mortality")] = term("Men's table")
+    female: Annotated[str, TableName("mortality")] = term("Women's table")
+    male_share: Share = term("Men's share", "The two are blended into one for everyone.", 0.5)
 
 
 class TierTerms(Terms):
     normal_age: Age = term("Normal retirement age", "The age from which the full pension is due.")
-    vesting_years: Years = term(
-        "Years to vest", "The service after which a leaver keeps a deferred pension.", 5
+    normal_service: Years = term("Service needed at that age", default=0)
+    vesting_years: Years | None = term(
+        "Years to vest", "The service after which a leaver keeps a pension. Blank is 5.", None
     )
+    deferred_to: Literal["normal-age", "first-unreduced-age"] = term(
+        "A leaver's pension starts at", default="normal-age"
+    )
+    minimum: Amount = term("Minimum pension", "Yearly, after any early cut.", 0)
     payments_per_year: Annotated[Whole, Field(ge=1, le=52)] = term("Payments a year", default=12)
+    paid_in: Literal["advance", "arrears"] = term("Paid in", default="advance")
+    form: Annotated[str, AfterValidator(_form)] = term(
+        "Normal form", "The form paid with no cut: life, joint-50, certain-10 and so on.", LIFE
+    )
+    single_uplift: Rate = term(
+        "Extra for the unmarried", "Where the normal form is a joint pension.", 0
+    )
     late: LateCredit = term(
         "Late retirement credit",
         "What goes on raising the pension of someone who works past the normal age.",
@@ -55,15 +140,80 @@ class TierTerms(Terms):
     late_rate: Rate | None = term(
         "Late credit rate", "For a flat credit: the increase for each year worked.", None
     )
+    late_factors: Annotated[str, TableName("factor")] | None = term(
+        "Late factors", "The plan's own actuarial increases, by age.", None
+    )
     benefit: Benefit = term("Benefit")
-    early: Early | None = term("Early retirement", "Leave blank if the plan has none.", None)
+    floor: Benefit | None = term("Second formula", "The greater of the two is paid.", None)
+    unreduced: Annotated[tuple[Condition, ...], Field(max_length=MOST_RULES)] = term(
+        "Unreduced retirement", "Each row is another way to the full pension.", ()
+    )
+    early: Annotated[tuple[Early, ...], Field(max_length=MOST_RULES)] = term(
+        "Early retirement", "A member who meets several rows gets the best of them.", ()
+    )
+    vesting: tuple[VestingStep, ...] = term("Graded vesting", "In place of years to vest.", ())
+    contributions: Contributions | None = term(
+        "Members' contributions", "A leaver takes a refund if it is worth more.", None
+    )
+    disability: Disability | None = term("Disability pension", default=None)
+    death: Death | None = term("Death in service", "The most valuable of these is paid.", None)
+    limits: Limits | None = term("IRS limits", default=None)
+    equivalence: Equivalence | None = term(
+        "Actuarial equivalence", "The unisex basis of the plan's own factors.", None
+    )
+
+    @classmethod
+    def expand(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        lone = (key for key in ("early", "unreduced") if isinstance(given.get(key), dict))
+        return given | {key: [given[key]] for key in lone}
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.late == "flat":
             self.require("a flat late credit", "late_rate")
-        if self.early and self.early.age > self.normal_age:
-            raise ValueError(
-                f"the early age, {self.early.age}, is past the normal age, {self.normal_age}."
-            )
+        if self.late not in ("actuarial", "salary-service-actuarial", "greater-of"):
+            self.forbid(f"the late credit '{self.late}'", "late_factors")
+        for rule in (*self.early, *self.unreduced):
+            if (rule.age or 0) > self.normal_age and not self.normal_service:
+                raise ValueError(
+                    f"the early or unreduced age, {rule.age}, is past the normal age, "
+                    f"{self.normal_age}."
+                )
+        if any((rule.until_age or 0) > self.normal_age for rule in self.early):
+            raise ValueError("an early cut cannot run until an age past the normal age.")
+        if self.vesting:
+            self.forbid("a tier with graded vesting", "vesting_years")
+        if any(a.service >= b.service or a.share > b.share for a, b in pairwise(self.vesting)):
+            raise ValueError("each step of vesting must need more service, and keep no less.")
+        if not parse_form(self.form).survivor_share:
+            self.forbid("a normal form with no survivor", "single_uplift")
+        if self.death and self.death.account_multiple > 1:
+            self.require("a death benefit that multiplies contributions", "contributions")
         return self
+
+    @property
+    def lateness(self) -> float:
+        """The share of a year's pension that is, in effect, paid at the year's end."""
+        first = -1 if self.paid_in == "advance" else 1
+        return (self.payments_per_year + first) / (2 * self.payments_per_year)
+
+    @property
+    def formulas(self) -> tuple[Benefit, ...]:
+        return (self.benefit, self.floor) if self.floor else (self.benefit,)
+
+    @property
+    def vesting_steps(self) -> tuple[VestingStep, ...]:
+        years = 5 if self.vesting_years is None else self.vesting_years
+        return self.vesting or (VestingStep(service=years, share=1),)
+
+    def cautions(self) -> Iterator[str]:
+        if self.late not in _KEEP_ACCRUING:
+            yield (
+                f"The late credit '{self.late}' can slow or stop accrual because of age, which US "
+                "law has barred since 1988 (Internal Revenue Code 411(b)(1)(H)). Consider "
+                "'greater-of'."
+            )
+        if self.late_rate is not None and self.late != "flat":
+            yield "late_rate is not used, because the late credit is not 'flat'."

@@ -1,15 +1,21 @@
 """Small inputs for the engine, with no database."""
 
 from datetime import date
+from functools import cache
+from math import exp, log
 
 import numpy as np
 
 from actuarial.census import Census, Pensions, People, Salaries
+from actuarial.series import Figure, Series
+from actuarial.setup import Setup
 from actuarial.tables import Row, Table
 from actuarial.terms.base import TableName
 from actuarial.terms.basis import BasisTerms
 from actuarial.terms.tier import TierTerms
-from actuarial.valuation import Setup, Valuer
+from actuarial.valuation import Valuer
+from plans.built_in import DATA, SERIES
+from plans.loading.series import read_figures
 from sheets.xtbml import soa_table
 
 TODAY = date(2025, 1, 1)
@@ -37,6 +43,39 @@ def one_table(name):
 TOY = table("mortality", {99: 0} | {age: 1 / (110 - age) for age in range(100, 110)})
 
 
+MAKEHAM = table(
+    "mortality",
+    {x: 1 - exp(-0.00022 - 2.7e-6 * 1.124**x * 0.124 / log(1.124)) for x in range(20, 131)},
+)
+LAST_PAY = {"formula": "final-average", "rate": 0.01, "years": 1}
+
+
+@cache
+def law():
+    """The built-in series that the law's formulas read."""
+    found = {}
+    for name in set(SERIES) - {"cpi-u", "cpi-w"}:
+        kind = SERIES[name][0]
+        figures = [Figure(**each) for each in read_figures(DATA / f"{name}.csv", kind)[1]]
+        found[name] = Series(name=name, kind=kind, figures=figures)
+    return found
+
+
+def plain(tier=None, basis=None, tables=None, **more):
+    """No interest, no raises, yearly payments, and nobody dies before 100."""
+    return setup(
+        {"payments_per_year": 1, "benefit": LAST_PAY} | (tier or {}),
+        {"interest": 0, "salary": 0, "mortality": one_table("toy")} | (basis or {}),
+        {"toy": TOY} | (tables or {}),
+        **more,
+    )
+
+
+def annuity(age):
+    """On the plain basis."""
+    return 100 - age + 5.5
+
+
 def setup(tier=None, basis=None, tables=None, on=TODAY, tiers=None, **more):
     basis = {"interest": 0.05, "salary": 0.03, "mortality": PRI_2012} | (basis or {})
     basis = BasisTerms.parse({k: v for k, v in basis.items() if v is not None}, "basis")
@@ -48,6 +87,7 @@ def setup(tier=None, basis=None, tables=None, on=TODAY, tiers=None, **more):
         tiers=[(f"tier {number}", each) for number, each in enumerate(tiers)],
         basis=basis,
         tables=built_in | (tables or {}),
+        series=law() | more.pop("series", {}),
         **more,
     )
 
@@ -84,20 +124,25 @@ def census(*people):
         for year, amount in sorted(each.get("pay", {}).items())
     ]
     pensions = [
-        {"person": each["key"], "weight": each.get("weight", 1)} | pension
+        {"key": each["key"], "person": each["key"], "weight": each.get("weight", 1)}
+        | {"year_ago": pension.get("amount", 1)}
+        | pension
         for each in people
         for pension in each.get("pensions", [])
     ]
-    one = (1, float)
+    one, zero, blank = (1, float), (0, float), (np.nan, float)
     return Census(
         People(
             **columns(people, key=whole, member_id=text, sex=("M", str), birth=day, hire=day),
             **columns(people, exit=day, exit_reason=text, tier=whole, group=text, weight=one),
+            **columns(people, final_pay=blank, social_security=blank),
         ),
         Salaries(**columns(salaries, person=whole, year=whole, amount=one)),
         Pensions(
             **columns(pensions, person=whole, start=day, end=day, counts_from=day),
-            **columns(pensions, amount=one, weight=one),
+            **columns(pensions, key=whole, amount=one, weight=one, form=("life", str)),
+            **columns(pensions, survives=(-1, np.int64), spouse_birth=day, disabled=(False, bool)),
+            **columns(pensions, year_ago=one, corrected=zero, paid=zero),
         ),
     )
 

@@ -6,21 +6,7 @@ import pytest
 
 from actuarial.census import ACTIVE, DEFERRED, OUT, RETIRED
 from actuarial.errors import Refusal
-from tests.actuarial.builders import TODAY, TOY, active, census, one, one_table, setup, table
-
-LAST_PAY = {"formula": "final-average", "rate": 0.01, "years": 1}
-
-
-def plain(tier=None, basis=None, tables=None):
-    return setup(
-        {"payments_per_year": 1, "benefit": LAST_PAY} | (tier or {}),
-        {"interest": 0, "salary": 0, "mortality": one_table("toy")} | (basis or {}),
-        {"toy": TOY} | (tables or {}),
-    )
-
-
-def annuity(age):
-    return 100 - age + 5.5
+from tests.actuarial.builders import TODAY, active, annuity, census, one, plain, table
 
 
 def test_each_cost_method():

@@ -187,8 +187,9 @@ def test_a_month_that_was_never_published_stops_a_review(reading):
         refuse_missing(reader)
 
 
-def test_a_hole_in_a_regular_series_of_rates_is_missing():
-    rates = {(year, month): 0.01 for year in (2020, 2021) for month in range(1, 13)}
+@pytest.mark.parametrize("months", [range(1, 13), (5, 11)])
+def test_a_hole_in_a_regular_series_of_rates_is_missing(months):
+    rates = {(year, month): 0.01 for year in (2020, 2021, 2022) for month in months}
     del rates[2021, 5]
 
     with pytest.raises(Refusal, match="2021-05"):

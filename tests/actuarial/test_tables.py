@@ -1,7 +1,7 @@
 import pytest
 
 from actuarial.errors import Refusal
-from sheets.rate_tables import read_table, table_text
+from sheets.rate_tables import read_table, read_table_file, table_text
 from sheets.xtbml import soa_table
 
 
@@ -56,3 +56,22 @@ def test_a_table_survives_being_shown_and_typed_back():
 def test_a_wrong_society_table_is_refused(name, message):
     with pytest.raises(Refusal, match=message):
         soa_table(name, "mortality")
+
+
+def xtbml(rates):
+    values = "".join(f'<Y t="{age}">{rate}</Y>' for age, rate in rates.items())
+    return (
+        '<XTbML><ContentClassification><ContentType tc="78">Annuitant Mortality</ContentType>'
+        "</ContentClassification><Table><MetaData><AxisDef><AxisName>Age</AxisName></AxisDef>"
+        f"</MetaData><Values><Axis>{values}</Axis></Values></Table></XTbML>"
+    ).encode()
+
+
+def test_a_blank_in_xtbml_is_no_rate():
+    ended = read_table_file(xtbml({119: 0.5, 120: 1, 121: "", 122: " "}), "t.xml", "mortality")
+
+    assert ended.cells("F") == {(119,): 0.5, (120,): 1}
+    with pytest.raises(Refusal, match="gap at age 119"):
+        read_table_file(xtbml({118: 0.5, 119: "", 120: 1}), "t.xml", "mortality")
+    with pytest.raises(Refusal, match="not valid XML"):
+        read_table_file(xtbml({118: 0.5})[:-3], "t.xml", "mortality")

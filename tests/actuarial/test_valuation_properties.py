@@ -1,15 +1,20 @@
 """Properties of the engine, on seeded plans and members."""
 
+from datetime import date
 from random import Random
 from typing import get_args
 
 import numpy as np
 import pytest
 
+from actuarial.appraisal import Appraisal
+from actuarial.gains import analyse
+from actuarial.measures import LIABILITIES
 from actuarial.terms.tier import LateCredit
 from actuarial.totals import Totals
-from actuarial.valuation import LIABILITIES, Valuer
-from tests.actuarial.builders import active, census, measures, pensioner, setup, table
+from actuarial.trace import trace
+from actuarial.valuation import Valuer
+from tests.actuarial.builders import active, census, measures, pensioner, plain, setup, table
 
 seeds = pytest.mark.parametrize("seed", range(6))
 PAY_RELATED = [
@@ -105,11 +110,11 @@ def test_order_and_chunking_change_nothing(seed):
     random = Random(seed)
     plan, people = any_plan(random), any_actives(random, 3) + any_pensioners(random)
     whole = Valuer(plan).value(census(*people))
-    expected = Totals()
+    expected = Totals("abc")
     expected.add(whole)
     order = random.sample(range(len(people)), len(people))
 
-    valuer, totals = Valuer(plan), Totals()
+    valuer, totals = Valuer(plan), Totals("abc")
     for chunk in np.array_split(order, random.randint(2, 9)):
         lines = valuer.value(census(*(people[i] for i in chunk)))
         totals.add(lines)
@@ -130,3 +135,111 @@ def test_a_new_entrant_has_no_liability(seed):
     assert (found["pvfb"] > 0).all()
     for name in ("ean_liability", "puc_liability", "uc_liability"):
         assert found[name] == pytest.approx(0, abs=1e-7)
+
+
+def any_full_plan(random):
+    """With every kind of benefit, and the exits at any time of year."""
+    base = any_plan(random)
+    offset = {"formula": "offset", "rate": 0.02, "years": 3, "offset_rate": 0.01}
+    step = {
+        "formula": "step-rate",
+        "rate": 0.01,
+        "years": 3,
+        "excess_rate": 0.02,
+        "breakpoint": 5e4,
+    }
+    tiers = [
+        {
+            "benefit": benefit,
+            "form": random.choice(["life", "joint-60", "certain-10"]),
+            "paid_in": random.choice(["advance", "arrears"]),
+            "late": "greater-of",
+            "minimum": 900,
+            "unreduced": {"points": 85},
+            "early": {"age": 55, "service": 7.5, "reduction": 0.03},
+            "deferred_to": random.choice(["normal-age", "first-unreduced-age"]),
+            "contributions": {"rate": 0.06, "interest": 0.03},
+            "disability": {"service": 5, "project_service": True},
+            "death": {"pay_multiple": 1, "survivor_share": 0.5, "lump_sum": 5000},
+            "limits": {"pay": True, "benefit": "private"},
+        }
+        for benefit in (offset, step, PAY_RELATED[1])
+    ]
+    timing = {cause: random.choice(["mid-year", "end"]) for cause in ("withdrawal", "death")}
+    basis = base.basis.stored() | {"inflation": 0.03, "indexing": {"share": 0.5}, "disability": "d"}
+    basis["exit_timing"] = timing | {"retirement": random.choice(["start", "mid-year", "end"])}
+    tables = base.tables | {"d": table("disability", {40: 0.004})}
+    return setup(basis=basis, tables=tables, tiers=tiers)
+
+
+def any_members(random):
+    pensioners = any_pensioners(random, 12)
+    for each in pensioners:
+        each["pensions"][0]["form"] = random.choice(["life", "joint-50", "certain-15"])
+    return [each | {"weight": 2} for each in any_actives(random, 3, 18) + pensioners]
+
+
+@seeds
+def test_discounting_the_expected_payments_gives_the_present_value(seed):
+    random = Random(seed)
+    plan = any_full_plan(random)
+    appraisal = Appraisal(plan)
+    appraisal.add(census(*any_members(random)))
+
+    found, value, v = appraisal.summary(), 0, 1
+
+    rate = plan.basis.interest
+    for t, year in enumerate(found["expected_payments"]):
+        value += v * year["at_start"]
+        v /= 1 + rate.current + (rate.ultimate - rate.current) * min(t / 12, 1)
+        value += v * year["at_end"]
+    assert value == pytest.approx(found["totals"]["pvfb"], rel=1e-9)
+    assert all(found["by_exit"].values())
+    assert sum(found["by_exit"].values()) == pytest.approx(found["by_status"]["active"]["pvfb"])
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_trace_adds_up_to_the_result(seed):
+    random = Random(seed)
+    plan, people = any_full_plan(random), any_members(random)
+    whole = measures(plan, *people)
+
+    for place, person in enumerate(people):
+        found = trace(plan, census(person))
+        rows = found.exits + found.payments
+        assert sum(row["pvfb"] for row in rows) == pytest.approx(whole["pvfb"][place])
+        assert sum(row.get("pvfs", 0) for row in found.years) == pytest.approx(whole["pvfs"][place])
+        for row in found.exits:
+            paid = row["pension"] * row["annuity"] + row["lump_sum"]
+            assert row["pvfb"] == pytest.approx(2 * row["chance"] * row["discount"] * paid)
+
+
+@seeds
+def test_liability_and_normal_cost_roll_forward_to_next_years_liability(seed):
+    random = Random(seed)
+    plan = any_full_plan(random)
+    # In whole years, since between them the entry-age rate is only interpolated.
+    careers = [(age, random.randint(0, age - 20)) for age in range(25, 70)]
+    people = census(*(active(age, years, 6e4, tier=age % 3) for age, years in careers))
+    later = plan.model_copy(update={"date": date(2026, 1, 1)})
+
+    for method in ("entry-age", "projected-unit"):
+        basis = {"basis": plan.basis.model_copy(update={"method": method})}
+        found = analyse(
+            plan.model_copy(update=basis), people, later.model_copy(update=basis), people
+        )
+        assert abs(found.summary["unexplained_share"]) < 1e-9
+
+
+def test_expected_payments_and_duration_of_one_pension():
+    appraisal = Appraisal(plain(basis={"low_risk_rate": 0.5}))
+    appraisal.add(census(pensioner(107, 300, starts_in=1)))
+
+    found = appraisal.summary()
+
+    assert [year["payments"] for year in found["expected_payments"]] == pytest.approx([0, 200, 100])
+    assert found["duration"] == pytest.approx(4 / 3, abs=1e-3)
+    assert found["sensitivity"]["low_risk"]["liability"] == pytest.approx(200 / 1.5 + 100 / 2.25)
+    assert found["sensitivity"]["one_point_higher"]["pvfb"] == pytest.approx(
+        200 / 1.01 + 100 / 1.01**2
+    )

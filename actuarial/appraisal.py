@@ -1,0 +1,150 @@
+"""A whole valuation: its totals, funding, expected payments and sensitivity to interest."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from actuarial import dates
+from actuarial.census import ACTIVE, Census
+from actuarial.economy import NOW, Economy
+from actuarial.errors import Refusal, some
+from actuarial.funding import fund_all, ratio
+from actuarial.measures import CAUSES, liability_and_cost
+from actuarial.setup import Setup
+from actuarial.tables import AGES
+from actuarial.totals import Totals
+from actuarial.valuation import Lines, Valuer
+
+POINT = 0.01
+_AGE_RULES_FROM = 1988
+_ABOVE_PAY = (
+    "These members can earn a pension above their pay: {}. Section 415(b) bars that in a private "
+    "plan. Set the tier's IRS limits."
+)
+_NO_PAY = "These active members have a salary of 0: {}. Correct it, or record the exit."
+_DEAD = "These members are recorded as dead, but their pensions were valued: {}. End the pensions."
+_WORKING = (
+    "These members draw a pension but have no exit date, so were valued as active: {}. "
+    "Record the exit, if there was one."
+)
+
+
+class Appraisal:
+    def __init__(self, setup: Setup) -> None:
+        self.setup, self._valuer = setup, Valuer(setup)
+        tiers = [name for name, _ in setup.tiers]
+        self.totals = Totals(tiers)
+        cases: dict[str, Callable[[Economy], Economy]] = {
+            "one_point_lower": lambda economy: economy.shifted(-POINT),
+            "one_point_higher": lambda economy: economy.shifted(POINT),
+        }
+        if (low := setup.basis.low_risk_rate) is not None:
+            cases["low_risk"] = lambda economy: economy.discounted_at(low)
+        self._cases = {name: (Valuer(setup, case), Totals(tiers)) for name, case in cases.items()}
+        self._doubts: dict[str, list[str]] = defaultdict(list)
+
+    def add(self, census: Census) -> Lines:
+        lines = self._valuer.value(census)
+        self.totals.add(lines)
+        for valuer, totals in self._cases.values():
+            totals.add(valuer.value(census))
+        unlimited = np.array([tier.limits is None for _, tier in self.setup.tiers])
+        people, pensions, day = lines.people, census.pensions, np.datetime64(self.setup.date)
+        active = lines.status == ACTIVE
+        drawing = np.isin(
+            people.key, pensions.person[(pensions.start < day) & ~(pensions.end < day)]
+        )
+        for doubt, who in {
+            _ABOVE_PAY: (lines.actives["above_pay"] > 0) & unlimited[people.tier],
+            _NO_PAY: active & (lines.measures["payroll"] == 0),
+            _DEAD: ~active & (people.exit_reason == "died") & (people.exit < day),
+            _WORKING: active & drawing,
+        }.items():
+            self._doubts[doubt] += people.member_id[who].tolist()
+        return lines
+
+    def summary(self) -> dict[str, Any]:
+        setup, totals = self.setup, self.totals
+        if not any(totals.members.values()):
+            raise Refusal(
+                f"Nobody is active, deferred or retired on {setup.date}. "
+                "Check the date, or load the plan's members."
+            )
+        overall = totals.overall
+        methods = {name: asdict(each) for name, each in fund_all(overall, setup).items()}
+        note = {} if setup.funds else {"note": self._assets_needed()}
+        sensitivity = {"basis": self._at(totals)} | {
+            name: self._at(case) for name, (_, case) in self._cases.items()
+        }
+        spread = (
+            sensitivity["one_point_lower"]["liability"]
+            - sensitivity["one_point_higher"]["liability"]
+        )
+        return {
+            "members": totals.members,
+            "totals": overall,
+            **{f"by_{part}": totals.by(part) for part in ("status", "tier", "group")},
+            "by_exit": {cause: overall[f"pvfb_{cause}"] for cause in CAUSES},
+            "funding": methods[setup.basis.method] | note,
+            "methods": methods,
+            "interest": float(setup.economy().interest[NOW]),
+            "sensitivity": sensitivity,
+            "duration": ratio(spread, 2 * POINT * sensitivity["basis"]["liability"]),
+            "expected_payments": self._payments(),
+            "warnings": list(self._warnings()),
+        }
+
+    def _at(self, totals: Totals) -> dict[str, float]:
+        liability, cost = liability_and_cost(self.setup.basis.method)
+        overall = totals.overall
+        return {
+            "pvfb": overall["pvfb"],
+            "liability": overall[liability],
+            "normal_cost": overall[cost],
+        }
+
+    def _payments(self) -> list[dict[str, Any]]:
+        at_start, at_end = self._valuer.expected_payments()
+        discount = self.setup.economy().discount[NOW:]
+        values = at_start * discount[:AGES] + at_end * discount[1:]
+        # With two rates of interest, a payment's value depends on when its pension began.
+        one_rate = self.setup.basis.interest_retired is None
+        return [
+            {
+                "year": self.setup.year + t,
+                "payments": float(at_start[t] + at_end[t]),
+                "at_start": float(at_start[t]),
+                "at_end": float(at_end[t]),
+                "present_value": float(values[t]) if one_rate else None,
+            }
+            for t in range(int(np.flatnonzero(at_start + at_end > 1e-6).max(initial=-1)) + 1)
+        ]
+
+    def _assets_needed(self) -> str:
+        return f"Funding figures need the plan's assets on {self.setup.date}."
+
+    def _warnings(self) -> Iterator[str]:
+        setup, basis = self.setup, self.setup.basis
+        if not setup.funds:
+            yield f"{self._assets_needed()} Record them, then value the plan again."
+        elif basis.smoothing and len(setup.funds) < basis.smoothing.years:
+            yield f"Assets are smoothed only from {setup.funds[-1].day}, the earliest on record."
+        if setup.funds and basis.method == "frozen-initial" and setup.supplemental is None:
+            yield "No earlier valuation is on this basis, so this one sets the frozen liability."
+        if setup.date != (first := dates.on_day(setup.year, setup.year_starts)):
+            yield (
+                f"{setup.date} is not the first day of a plan year. The salaries of the year that "
+                f"began on {first} are taken as the pay for the twelve months from {setup.date}."
+            )
+        for name, tier in setup.tiers:
+            if setup.year >= _AGE_RULES_FROM:
+                yield from (f"Tier {name}: {caution}" for caution in tier.cautions())
+            if tier.disability and not (basis.disability or any(g.disability for g in basis.group)):
+                yield f"Tier {name} has a disability pension, but the basis has no rates for it."
+        for group in basis.group:
+            if group.name not in self.totals.by("group"):
+                yield f"The basis has assumptions for group '{group.name}', which has no members."
+        yield from (doubt.format(some(who)) for doubt, who in self._doubts.items() if who)

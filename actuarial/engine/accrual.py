@@ -1,0 +1,200 @@
+"""A member's pay, and the pension that it earns.
+
+Time t is in years from the valuation date, and h in half-years. Service is in whole months,
+so that no threshold turns on a rounding error.
+"""
+
+from math import ceil, isnan
+
+from actuarial.arrays import Floats, Ints
+from actuarial.economy import NOW
+from actuarial.engine import records as kinds
+from actuarial.engine.compiled import step
+from actuarial.engine.records import Cell, Formula, Life
+from actuarial.engine.social_security import benefit_on_leaving, covered_compensation
+from actuarial.tables import AGES
+
+
+@step
+def first_time(cell: Cell, life: Life, rules: int) -> int:
+    """When a member who stays in service first meets one of the first so many rules."""
+    first, service = AGES, life.months / 12
+    for rule in range(rules):
+        wait = max(
+            cell.rule_age[rule] - life.x,
+            cell.rule_service[rule] - service,
+            (cell.rule_points[rule] - life.x - service) / 2,
+        )
+        first = min(first, ceil(wait))
+    return first
+
+
+@step
+def retirement_rate(cell: Cell, life: Life, t: int) -> float:
+    if t < life.eligible:
+        return 0.0
+    if t < life.unreduced:
+        return float(cell.early_retirement[life.x + t, life.months // 12 + t])
+    return float(cell.retirement[life.x + t, life.months // 12 + t])
+
+
+@step
+def set_times(cell: Cell, life: Life, start: int) -> None:
+    life.hired = -((life.months + 11) // 12)
+    life.eligible = first_time(cell, life, cell.rules)
+    life.unreduced = first_time(cell, life, cell.unreduced_rules)
+    life.last = min(max(start, life.eligible), AGES - 2 - life.x)
+    while life.last < AGES - 2 - life.x and retirement_rate(cell, life, life.last) < 1:
+        life.last += 1
+
+
+@step
+def pay_scale(cell: Cell, life: Life, t: int) -> float:
+    age, service = min(max(life.x + t, 0), AGES - 1), min(max(life.months // 12 + t, 0), AGES - 1)
+    return float(cell.general_pay[NOW + t] * cell.merit[age, service])
+
+
+@step
+def fill_pay(cell: Cell, life: Life, times: Ints, amounts: Floats, first: int, end: int) -> None:
+    """Roll the latest salary forward, and fill each missing year from the year after it."""
+    row = end - 1
+    level = amounts[row] / pay_scale(cell, life, times[row])
+    for t in range(max(life.last, 0), life.hired - 2, -1):
+        while row >= first and times[row] >= t:
+            level = amounts[row] / pay_scale(cell, life, times[row])
+            row -= 1
+        life.pay[NOW + t] = level * pay_scale(cell, life, t)
+
+
+@step
+def adjust_pay(cell: Cell, life: Life, final_pay: float) -> None:
+    """Bend the scale to reach an expected final pay at the normal age, then apply the limit."""
+    u, now = cell.normal_age - life.x, life.pay[NOW]
+    if not isnan(final_pay) and u > 0:
+        today, then = pay_scale(cell, life, 0), pay_scale(cell, life, u)
+        for t in range(1, life.last + 1):
+            scale = pay_scale(cell, life, t)
+            # Adding a constant to a scale keeps each year's share of the whole rise.
+            share = (scale - today) / (then - today) if then != today else t / u
+            own = now + share * (final_pay - now) if t <= u else final_pay * scale / then
+            life.pay[NOW + t] = max(own, 0.0)
+    for t in range(life.hired - 1, max(life.last, 0) + 1):
+        life.pay[NOW + t] = min(life.pay[NOW + t], cell.pay_limit[NOW + t])
+
+
+@step
+def fill_average(life: Life, years: int, within: int, average: Floats) -> None:
+    """The mean pay of the last years before each time, or of the best run of them."""
+    total, end = 0.0, max(life.last, 0) + 1
+    average[NOW + life.hired] = life.pay[NOW + life.hired - 1]
+    for t in range(life.hired + 1, end + 1):
+        total += life.pay[NOW + t - 1]
+        if t - life.hired > years:
+            total -= life.pay[NOW + t - 1 - years]
+        average[NOW + t] = max(total, 0.0) / min(t - life.hired, years)
+    if within:
+        for t in range(end, life.hired + years, -1):
+            for earlier in range(max(life.hired + years, t - within + years), t):
+                average[NOW + t] = max(average[NOW + t], average[NOW + earlier])
+
+
+@step
+def at_half(values: Floats, h: int) -> float:
+    """A value kept by year, read at a half-year."""
+    return float(values[NOW + h // 2] + values[NOW + (h + 1) // 2]) / 2
+
+
+@step
+def fill_level(cell: Cell, life: Life, formula: Formula) -> None:
+    """The breakpoint, or the Social Security benefit, at each time."""
+    for t in range(life.hired, max(life.last, 0) + 2):
+        if not formula.by_law:
+            level = formula.stated[NOW + t]
+        elif formula.kind == kinds.STEP_RATE:
+            level = covered_compensation(cell.law, life.birth_year, t)
+        elif isnan(life.social_security):
+            level = benefit_on_leaving(cell.law, life, t)
+        else:
+            level = life.social_security * cell.law.wages[NOW + t] / cell.law.wages[NOW]
+        life.level[NOW + t] = level
+
+
+@step
+def apply_formula(cell: Cell, life: Life, formula: Formula, stride: int) -> None:
+    """Raise B at each time to what this formula gives."""
+    integrated = formula.kind >= kinds.STEP_RATE
+    if formula.years:
+        fill_average(life, formula.years, formula.within, life.average)
+    if integrated:
+        fill_level(cell, life, formula)
+    earned = before = 0.0
+    for h in range(2 * life.hired + stride, 2 * max(life.last, 0) + 3, stride):
+        served = max(life.months + 6 * h, 0)
+        accrual = formula.accrual[served]
+        if formula.kind == kinds.FLAT:
+            earned = accrual
+        elif formula.kind == kinds.CAREER_AVERAGE:
+            earned += (accrual - before) * life.pay[NOW + (h - 1) // 2]
+            before = accrual
+        else:
+            pay = at_half(life.average, h)
+            amount = accrual * pay
+            if integrated:
+                level, years = at_half(life.level, h), formula.counted[served]
+                if formula.kind == kinds.OFFSET:
+                    amount -= years * formula.offset_rate * level
+                else:
+                    amount += (years * formula.excess_rate - accrual) * max(pay - level, 0)
+            amount = min(amount, formula.most * pay)
+            # A rising breakpoint or benefit may not take back what was earned.
+            earned = max(earned, amount) if integrated else amount
+        life.earned[2 * NOW + h] = max(life.earned[2 * NOW + h], earned)
+
+
+@step
+def accrue(cell: Cell, life: Life) -> None:
+    """Fill in B, and the member's account, from hire to the last exit."""
+    end = max(life.last, 0) + 1
+    for h in range(2 * life.hired, 2 * end + 1):
+        life.earned[2 * NOW + h] = 0.0
+    halves = cell.retirement_half == 1 or cell.withdrawal_half == 1 or cell.death_half == 1
+    apply_formula(cell, life, cell.formula, 1 if halves else 2)
+    if cell.has_floor:
+        apply_formula(cell, life, cell.floor, 1 if halves else 2)
+    if cell.held_to_pay:
+        fill_average(life, 3, AGES, life.best_three)
+    if cell.contribution_rate:
+        life.account[NOW + life.hired] = 0.0
+        for t in range(life.hired, end):
+            worked = min(life.months + 12 * (t + 1), 12) / 12
+            paid = cell.contribution_rate * worked * life.pay[NOW + t]
+            grown = life.account[NOW + t] * (1 + cell.account_interest)
+            life.account[NOW + t + 1] = grown + paid * (1 + cell.account_interest * worked / 2)
+
+
+@step
+def pension(cell: Cell, life: Life, h: int) -> float:
+    """The pension earned by half-year h, with any credit for working past the normal age."""
+    u = 2 * (cell.normal_age - life.x)
+    earned = float(life.earned[2 * NOW + h])
+    if h <= u or life.months + 6 * u <= 0:
+        return earned
+    at_normal = float(life.earned[2 * NOW + u])
+    longer = (life.months + 6 * h) / (life.months + 6 * u)
+    x = life.x
+    factor = (cell.late_factor[x, x + h // 2] + cell.late_factor[x, x + (h + 1) // 2]) / 2
+    if cell.late == kinds.LATE_NONE:
+        earned = at_normal
+    elif cell.late == kinds.LATE_SALARY:
+        earned /= longer
+    elif cell.late == kinds.LATE_SERVICE:
+        earned = at_normal * longer
+    elif cell.late == kinds.LATE_ACTUARIAL:
+        earned = at_normal * factor
+    elif cell.late == kinds.LATE_FLAT:
+        earned = at_normal * (1 + cell.late_rate * (h - u) / 2)
+    elif cell.late == kinds.LATE_BOTH:
+        earned *= factor
+    elif cell.late == kinds.LATE_GREATER:
+        earned = max(earned, at_normal * factor)
+    return max(earned, at_normal)

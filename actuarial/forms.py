@@ -1,0 +1,47 @@
+"""Forms of payment, and their codes."""
+
+import re
+from typing import NamedTuple
+
+LIFE = "life"
+_LIFE = re.compile(r"(single|straight)?life(only|annuity)?|sla")
+_JOINT = re.compile(r"(?:joint|jointand|j)(?:survivor|s)?(\d{1,3}(?:\.\d+)?)")
+_CERTAIN = re.compile(r"(?:certain|certainand|c)(?:life|l)?(\d{1,2})")
+
+
+class Form(NamedTuple):
+    survivor_share: float = 0
+    certain_years: int = 0
+
+    @property
+    def code(self) -> str:
+        if self.survivor_share:
+            return f"joint-{self.survivor_share * 100:g}"
+        return f"certain-{self.certain_years}" if self.certain_years else LIFE
+
+    @property
+    def label(self) -> str:
+        if self.survivor_share:
+            return f"For life, then {self.survivor_share * 100:g}% to the spouse"
+        if self.certain_years:
+            return f"For life, and at least {self.certain_years} years"
+        return "For life"
+
+
+def parse_form(code: str) -> Form:
+    """Read `joint-50`, or a usual spelling of it such as `J&S 50%`."""
+    bare = re.sub(r"[\s_&%-]", "", code.casefold())
+    if _LIFE.fullmatch(bare):
+        return Form()
+    if (joint := _JOINT.fullmatch(bare)) and 1 < float(joint[1]) <= 100:
+        return Form(survivor_share=float(joint[1]) / 100)
+    if (certain := _CERTAIN.fullmatch(bare)) and 0 < int(certain[1]) <= 30:
+        return Form(certain_years=int(certain[1]))
+    raise ValueError(
+        "is not a form that can be valued. Use life, joint-50 (the survivor's percentage) or "
+        "certain-10 (the years guaranteed)"
+    )
+
+
+def form_code(text: str) -> str:
+    return parse_form(text).code

@@ -1,0 +1,45 @@
+"""The annuities of the members of one tier, group and sex."""
+
+from functools import cache
+
+from actuarial.annuities import Annuity, Strand, endowments, strands
+from actuarial.arrays import Floats
+from actuarial.economy import Economy
+from actuarial.forms import Form, parse_form
+from actuarial.mortality import death_rates, older_by
+from actuarial.setup import Setup
+
+
+class Lives:
+    def __init__(self, setup: Setup, economy: Economy, tier: int, group: str, sex: str) -> None:
+        self.setup, self.economy, self.sex = setup, economy, sex
+        self.tier, self.basis = setup.tiers[tier][1], setup.basis.for_group(group)
+        mortality, other = self.basis.mortality, "F" if sex == "M" else "M"
+        self.deaths = death_rates(mortality, setup.tables, sex, setup.year)
+        self._spouses = death_rates(mortality, setup.tables, other, setup.year).retired
+        self.waiting = endowments(self.deaths.active, economy.interest)
+        # How much older a spouse is, where no birth date says.
+        self.usual_gap = self.basis.spouses.husband_older * (-1 if sex == "M" else 1)
+        self.in_form = cache(self._in_form)
+
+    def spouse_deaths(self, gap: int) -> Floats:
+        return older_by(self._spouses, gap)
+
+    def annuity(self, parts: list[Strand]) -> Annuity:
+        economy, lateness = self.economy, self.tier.lateness
+        return Annuity(parts, economy.interest_retired, economy.pension_increase, lateness)
+
+    def _in_form(self, form: Form, gap: int, disabled: bool) -> Annuity:
+        deaths = self.deaths.disabled if disabled else self.deaths.retired
+        return self.annuity(strands(form, deaths, self.spouse_deaths(gap)))
+
+    def for_actives(self) -> list[Annuity]:
+        """A member's pension in the normal form, a disability pension, and a spouse's."""
+        married, spouse = self.basis.spouses.married, self.spouse_deaths(self.usual_gap)
+        own, *survivor = strands(parse_form(self.tier.form), self.deaths.retired, spouse, married)
+        own = own._replace(weight=1 + (1 - married) * self.tier.single_uplift)
+        return [
+            self.annuity([own, *survivor]),
+            self.in_form(Form(), 0, True),
+            self.annuity([Strand(1, 1 - spouse)]),
+        ]
