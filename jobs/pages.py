@@ -84,6 +84,9 @@ class CalculationAdmin(ReadOnly, Pages, ModelAdmin):
             "again": self.url("add"),
         }
 
+    def state(self, calculation: Any) -> str:
+        return str(calculation.job.state).capitalize()
+
     @admin.display(description="Started by", ordering="job__started_by")
     def started_by(self, calculation: Any) -> str:
         return str(calculation.job.started_by)

@@ -24,6 +24,10 @@ def url_of(record: Model) -> str:
     )
 
 
+def searched(request: HttpRequest) -> str:
+    return request.GET.get("q", "").strip().replace("\0", "")
+
+
 def money_column(field: str, label: str, *, sortable: bool = True) -> Callable[[Model], str]:
     @admin.display(description=label, ordering=field if sortable else None)
     def column(record: Model) -> str:
@@ -125,7 +129,7 @@ class RecordAdmin(HistoryAdmin, Pages):
         return Form
 
     def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
-        if type(db_field) is DateField:
+        if isinstance(db_field, DateField):
             kwargs["widget"] = DateInput()
         return super().formfield_for_dbfield(db_field, request, **kwargs)
 

@@ -2,15 +2,20 @@
 
 import re
 from collections.abc import Sequence
+from datetime import date
 from decimal import Decimal
-from typing import Any
+from html import escape
+from typing import Any, cast
 
 from django import forms
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.http import HttpRequest
+from django.utils.safestring import SafeString
 from unfold import widgets
 
 from pages.blocks import Block
 from pages.theme import TextInput
+from sheets.cells import FIRST_YEAR, LAST_YEAR
 
 _GROUPED = re.compile(r"-?\d{1,3}(,\d{3})+(\.\d*)?")
 
@@ -44,17 +49,55 @@ class MoneyField(forms.DecimalField):
 class PercentField(forms.DecimalField):
     """Typed and shown as 5, and held as 0.05."""
 
+    # Below this, a number with no sign may well be a fraction, typed as it would be in a file.
+    DOUBTFUL = Decimal("0.2")
+
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(widget=NumberInput(suffix="%"), **kwargs)
 
     def prepare_value(self, value: Any) -> Any:
-        if isinstance(value, Decimal | float | int):
-            return f"{Decimal(str(value)).scaleb(2).normalize():f}"
+        if not isinstance(value, Decimal | float | int):
+            return value
+        percent = Decimal(str(value)).scaleb(2).normalize()
+        return f"{percent:f}{'%' if 0 < abs(percent) < self.DOUBTFUL else ''}"
+
+    def to_python(self, value: Any) -> Any:
+        text = (value or "").strip()
+        typed: Any = super().to_python(text.removesuffix("%"))
+        if not typed or not typed.is_finite():
+            return typed
+        if abs(typed) < self.DOUBTFUL and not text.endswith("%"):
+            meant = f"{typed.scaleb(2).normalize():f}"
+            raise forms.ValidationError(f"Type {meant} for {meant}%, or {typed}% if you mean that.")
+        return typed.scaleb(-2)
+
+
+class PercentsField(forms.Field):
+    """Several percentages, with spaces between."""
+
+    def prepare_value(self, value: Any) -> Any:
+        if isinstance(value, list | tuple):
+            return " ".join(PercentField().prepare_value(each) for each in value)
         return value
 
     def to_python(self, value: Any) -> Any:
-        typed: Any = super().to_python(value.strip().removesuffix("%") if value else value)
-        return typed.scaleb(-2) if typed and typed.is_finite() else typed
+        return [
+            float(PercentField().clean(part.rstrip(","))) for part in (value or "").split()
+        ] or None
+
+
+class LongSelect(forms.Select):
+    """Django renders each option by a template, which is slow for hundreds of them."""
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        shell = widgets.UnfoldAdminSelectWidget(self.attrs).render(name, None, attrs, renderer)
+        before, _, after = shell.partition("</select>")
+        chosen = "" if value is None else str(value)
+        options = "".join(
+            f'<option value="{escape(key)}"{" selected" * (key == chosen)}>{escape(label)}</option>'
+            for key, label in cast(list[tuple[str, str]], self.choices)
+        )
+        return SafeString(f"{before}{options}</select>{after}")
 
 
 class DateInput(TextInput):
@@ -67,6 +110,10 @@ def dress(field: forms.Field) -> forms.Field:
         field.widget = widgets.UnfoldBooleanWidget()
     elif isinstance(field, forms.DateField):
         field.widget = DateInput()
+        field.validators = [
+            MinValueValidator(date(FIRST_YEAR, 1, 1)),
+            MaxValueValidator(date(LAST_YEAR, 12, 31)),
+        ]
     elif type(field.widget) is forms.Select:
         field.widget = widgets.UnfoldAdminSelectWidget(choices=field.widget.choices)
     elif type(field.widget) is forms.NumberInput:

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
 from actuarial.terms.base import DOLLARS, PERCENT, SeriesName, TableName, Terms, explain, marks
-from pages.forms import MoneyField, PercentField, dress
+from pages.forms import LongSelect, MoneyField, PercentField, PercentsField, dress
 
 Path = tuple[str | int, ...]
 Choices = list[tuple[str, str]]
@@ -70,8 +70,13 @@ class TermFields:
         for key, field in schema.model_fields.items():
             inner, value, here = nested(field), given.get(key), (*path, key)
             if inner is None:
-                section.rows.append((self._add_field(field, here, value, section.optional),))
+                name = self._add_field(field, here, value, section.optional)
+                half_full = section.rows and len(section.rows[-1]) == 1
+                section.rows.append((*section.rows.pop(), name) if half_full else (name,))
                 continue
+            if value == {} and field.default is None:
+                # Present, with every term at its default. Left blank, it would be saved as absent.
+                value = inner().stored()
             title = f"{section.title}: {field.title}" if section.title else str(field.title)
             optional = section.optional or not field.is_required()
             part = Section(title, field.description or "", [], optional, bool(value))
@@ -107,13 +112,13 @@ class TermFields:
         field = dress(self._field_for(info, value))
         field.label, field.help_text = info.title, info.description or ""
         field.required = info.is_required() and not optional
-        field.initial = value
+        field.initial = int(value) if isinstance(value, float) and value.is_integer() else value
         if isinstance(field, forms.ChoiceField):
             default = info.default if isinstance(info.default, str | bool) else None
             labels = dict(cast(Choices, field.choices))
             blank = "" if default is None else f"{labels.pop(str(default))} (default)"
             field.choices = [("", blank), *labels.items()]
-        elif not info.is_required() and info.default is not None:
+        elif not info.is_required() and info.default not in (None, ()):
             field.widget.attrs["placeholder"] = field.prepare_value(info.default)
         name = "_".join(["term", *map(str, path)])
         self.fields[name], self._paths[name] = field, path
@@ -128,7 +133,7 @@ class TermFields:
                 if value is not None and str(value) not in dict(choices):
                     choices = [(str(value), str(value)), *choices]
                 return forms.TypedChoiceField(
-                    choices=choices, coerce=_age_or_name if int in types else str
+                    choices=choices, widget=LongSelect, coerce=_age_or_name if int in types else str
                 )
         for kind in types:
             if get_origin(kind) is Literal:
@@ -137,7 +142,7 @@ class TermFields:
             yes_or_no = [("True", "Yes"), ("False", "No")]
             return forms.TypedChoiceField(choices=yes_or_no, coerce=lambda v: str(v) == "True")
         if PERCENT in marked:
-            return PercentField()
+            return PercentsField() if get_origin(info.annotation) is tuple else PercentField()
         if DOLLARS in marked:
             return MoneyField()
         if float in types:

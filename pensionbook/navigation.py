@@ -8,6 +8,7 @@ from django.urls import reverse
 _GROUPS = {
     "The year's work": [
         ("Valuations", "calculate", "valuations.valuation"),
+        ("Gain and loss", "balance", "valuations.gainloss"),
         ("Yearly reviews", "trending_up", "retirees.review"),
     ],
     "People and money": [

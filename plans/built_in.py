@@ -17,6 +17,8 @@ SERIES = {
     "awi": ("level", "National average wage index (Social Security Administration)"),
     "ss-cola": ("rate", "General benefit increases (Social Security Administration)"),
     "ss-wage-base": ("level", "Contribution and benefit base (Social Security Administration)"),
+    "irs-pay-limit": ("level", "Limit on pay, section 401(a)(17) (Internal Revenue Service)"),
+    "irs-benefit-limit": ("level", "Limit on pensions, section 415(b) (Internal Revenue Service)"),
 }
 
 

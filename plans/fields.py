@@ -1,12 +1,28 @@
 """Money in the database: whole cents, because SQLite would hold a decimal as a float."""
 
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
 from actuarial.money import as_cents, from_cents
 from pages import forms
+from sheets.cells import FIRST_YEAR, LARGEST_WEIGHT, LAST_YEAR
+
+
+class Day(models.DateField[Any, Any]):
+    """A date within the years that files may hold."""
+
+    default_validators = [
+        MinValueValidator(date(FIRST_YEAR, 1, 1)),
+        MaxValueValidator(date(LAST_YEAR, 12, 31)),
+    ]
+
+
+class Weight(models.FloatField[Any, Any]):
+    default_validators = [MaxValueValidator(LARGEST_WEIGHT)]
 
 
 class Cents(models.Field[Any, Any]):

@@ -3,13 +3,14 @@
 from collections.abc import Iterable
 from typing import Any, TypeVar
 
+from django.apps import apps
 from django.db.models import Model, QuerySet
 
 from actuarial import series
 from actuarial.errors import Refusal, suggest
 from actuarial.tables import Table
 from actuarial.terms.base import SeriesName, TableName, Terms
-from plans.models import Plan, RateTable, Series
+from plans.models import Plan, RateTable, Series, TermsRecord
 from sheets.xtbml import SOA, soa_table
 
 M = TypeVar("M", bound=Model)
@@ -42,6 +43,17 @@ def tables_for(plan: Plan, *terms: Terms) -> dict[str, Table]:
     return found
 
 
-def series_for(*terms: Terms) -> dict[str, series.Series]:
-    names = {name for each in terms for _, name in each.marked(SeriesName)}
+def series_for(*terms: Terms, also: Iterable[str] = ()) -> dict[str, series.Series]:
+    names = {*also, *(name for each in terms for _, name in each.marked(SeriesName))}
     return {name: find(Series.objects.all(), name).frozen() for name in sorted(names)}
+
+
+def terms_naming(name: str, marker: type[Any], plan: Plan | None = None) -> list[str]:
+    """The terms that would break without a table or series."""
+    models = (model for model in apps.get_models() if issubclass(model, TermsRecord))
+    records: list[Any] = [record for model in models for record in model._default_manager.all()]
+    return [
+        f"{record._meta.verbose_name} {record} of {record.plan}"
+        for record in records
+        if plan in (None, record.plan) and any(name == n for _, n in record.parsed.marked(marker))
+    ]

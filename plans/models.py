@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any, ClassVar
 
 from django.core.exceptions import ValidationError
@@ -11,7 +12,7 @@ from actuarial.dates import is_month_day
 from actuarial.terms.base import Terms
 from actuarial.terms.basis import BasisTerms
 from actuarial.terms.tier import TierTerms
-from plans.fields import Cents
+from plans.fields import Cents, Day, Weight
 from sheets.cells import FIRST_YEAR, LAST_YEAR
 
 YEAR_LIMITS = [MinValueValidator(FIRST_YEAR), MaxValueValidator(LAST_YEAR)]
@@ -64,12 +65,22 @@ class Plan(Record):
         Plan.objects.select_for_update(no_key=True).get(pk=self.pk)
 
 
-class NamedTerms(Record):
+class TermsRecord(Record):
     schema: ClassVar[type[Terms]]
 
+    terms = models.JSONField(editable=False)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def parsed(self) -> Any:
+        return self.schema.parse(self.terms, f"{self._meta.verbose_name} {self}")
+
+
+class NamedTerms(TermsRecord):
     plan = models.ForeignKey(Plan, models.PROTECT)
     name = models.CharField(max_length=100)
-    terms = models.JSONField(editable=False)
 
     class Meta:
         abstract = True
@@ -78,10 +89,6 @@ class NamedTerms(Record):
 
     def __str__(self) -> str:
         return self.name
-
-    @property
-    def parsed(self) -> Any:
-        return self.schema.parse(self.terms, f"{self._meta.verbose_name} {self.name}")
 
 
 class Tier(NamedTerms):
@@ -94,6 +101,31 @@ class Tier(NamedTerms):
     class Meta(NamedTerms.Meta):
         ordering = ["plan", "position", "pk"]
 
+    def terms_on(self, day: date) -> TierTerms:
+        amendment = self.amendments.filter(effective__lte=day).order_by("effective").last()
+        terms: TierTerms = (amendment or self).parsed
+        return terms
+
+
+class Amendment(TermsRecord):
+    """A tier's whole terms, from a date on."""
+
+    schema = TierTerms
+
+    tier = models.ForeignKey(Tier, models.PROTECT, related_name="amendments")
+    effective = Day(help_text="These terms apply to all service, in valuations from this date.")
+
+    class Meta:
+        ordering = ["tier_id", "effective"]
+        constraints = [models.UniqueConstraint(fields=["tier", "effective"], name="amendment_day")]
+
+    def __str__(self) -> str:
+        return f"{self.tier}, from {self.effective}"
+
+    @property
+    def plan(self) -> Plan:
+        return self.tier.plan
+
 
 class Basis(NamedTerms):
     schema = BasisTerms
@@ -105,7 +137,9 @@ class Basis(NamedTerms):
 class RateTable(Record):
     plan = models.ForeignKey(Plan, models.PROTECT)
     name = models.CharField(max_length=200)
-    kind = models.CharField(max_length=20, choices=[(k, k.capitalize()) for k in tables.SHAPES])
+    kind = models.CharField(
+        max_length=20, choices=[(k, k.replace("-", " ").capitalize()) for k in tables.SHAPES]
+    )
     # One value, so that a table is checked, and remembered, as a whole.
     content = models.JSONField(editable=False)
 
@@ -132,18 +166,28 @@ class Member(Record):
     plan = models.ForeignKey(Plan, models.PROTECT)
     identifier = models.CharField("member ID", max_length=64)
     name = models.CharField(max_length=200, blank=True)
-    birth_date = models.DateField()
+    birth_date = Day()
     sex = models.CharField(max_length=1, choices=[("F", "Female"), ("M", "Male")])
-    hire_date = models.DateField(
-        null=True, blank=True, help_text="Blank for someone who only holds a pension."
-    )
-    exit_date = models.DateField(null=True, blank=True, help_text="The last day worked.")
+    hire_date = Day(null=True, blank=True, help_text="Blank for someone who only holds a pension.")
+    exit_date = Day(null=True, blank=True, help_text="The last day worked.")
     exit_reason = models.CharField(max_length=10, choices=ExitReason, blank=True)
     tier = models.ForeignKey(
         Tier, models.PROTECT, null=True, blank=True, help_text="Blank means the plan's first tier."
     )
     group = models.CharField(max_length=100, blank=True, help_text="A department or job class.")
-    weight = models.FloatField(default=1, help_text="How many people this record stands for.")
+    weight = Weight(default=1, help_text="How many people this record stands for.")
+    final_pay = Cents(
+        "expected final pay",
+        null=True,
+        blank=True,
+        help_text="At the normal age, for someone whom the plan's pay scale would not fit.",
+    )
+    social_security = Cents(
+        "Social Security benefit",
+        null=True,
+        blank=True,
+        help_text="Yearly, from the member's own statement. It is used in place of an estimate.",
+    )
 
     class Meta:
         ordering = ["plan_id", "identifier"]
@@ -175,6 +219,8 @@ class Member(Record):
     def clean(self) -> None:
         if self.tier and self.plan_id and self.tier.plan_id != self.plan_id:
             raise ValidationError({"tier": "This tier belongs to another plan."})
+        if self.pk and not self.hire_date and self.salary_set.exists():
+            raise ValidationError({"hire_date": "A member with salaries needs a hire date."})
 
 
 class Salary(Record):
@@ -197,7 +243,7 @@ class Salary(Record):
 
 class Assets(Record):
     plan = models.ForeignKey(Plan, models.PROTECT)
-    date = models.DateField(help_text="A valuation uses the assets of its own date.")
+    date = Day(help_text="A valuation uses the assets of its own date.")
     market_value = Cents()
     contributions = Cents(null=True, blank=True, help_text="In the year to this date.")
     benefits_paid = Cents(null=True, blank=True, help_text="In the year to this date.")

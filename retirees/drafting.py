@@ -15,7 +15,7 @@ from jobs import queue as jobs
 from jobs.actors import Actor
 from jobs.runner import Attempt, Done
 from retirees.inputs import Inputs, covers
-from retirees.models import Pension, Policy, Review, Status
+from retirees.models import Kind, Pension, Policy, Review, Status
 from sheets.cells import FIRST_YEAR, LAST_YEAR
 from store import runs
 from store.bulk import snapshot
@@ -144,6 +144,19 @@ def _warnings(
     ]
     if not outcome.lines:
         warnings.append(f"No pension had started by the end of the year and was paid on {day}.")
+    retirees = list(retirees)
+    adopted = date(inputs.setup.policy.from_year or LAST_YEAR, 1, 1)
+    if behind := sum(
+        each.start < adopted < entry.effective <= day
+        for each in retirees
+        for entry in each.ledger
+        if entry.kind == Kind.STATED
+    ):
+        warnings.append(
+            f"Amounts on record from after {adopted}: {behind:,}. The policy measures from the "
+            "amount on that day, so these may get no increase. If they were already paid then, "
+            "date them from that day or before."
+        )
     if later := sum(e.ledger[-1].effective > day and len(e.ledger) > 1 for e in retirees):
         warnings.append(
             f"Pensions with an amount on record from after {day}: {later:,}. That amount stands, "

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Case, F, OuterRef, Q, QuerySet, Subquery, Value, When
+from django.db.models import Case, DateField, F, OuterRef, Q, QuerySet, Subquery, Value, When
 from django.db.models.functions import Greatest
 from django.utils import timezone
 
@@ -38,10 +38,13 @@ def amount_on(day: date) -> Subquery:
     """For a query of pensions: the amount in force on a day, or at the start if that is later."""
     is_start = Q(kind=Kind.START)
     in_force = LedgerEntry.objects.filter(
-        is_start | Q(effective__lte=Greatest(Value(day), OuterRef("start_date"))),
+        is_start
+        | Q(effective__lte=Greatest(Value(day), OuterRef("start_date"), output_field=DateField())),
         pension=OuterRef("pk"),
     )
-    since = Case(When(is_start, then=Value(date.min)), default=F("effective"))
+    since = Case(
+        When(is_start, then=Value(date.min)), default=F("effective"), output_field=DateField()
+    )
     return Subquery(in_force.order_by(since.desc(), "-pk").values("amount")[:1])
 
 

@@ -6,17 +6,19 @@ from datetime import date
 from typing import Any
 
 from actuarial import ledger
+from actuarial.errors import suggest
+from actuarial.forms import LIFE, form_code
 from actuarial.ledger import Entry
 from plans.bulk import upsert
 from plans.loading.census import MEMBER_ID, member_keys, tier_keys
 from plans.loading.load import FileKind, Load
 from plans.models import Member, Plan
 from retirees.ledger import Posting, correction, ledgers, post
-from retirees.models import Kind, Pension
+from retirees.models import Kind, LedgerEntry, Pension
 from sheets import cells
 from sheets.reading import Column, Sheet
 
-_HOLDER = ("birth_date", "sex", "name")
+_HOLDER = ("birth_date", "sex", "name", "group", "tier_id")
 _COPIED = (
     "start_date", "end_date", "social_security", "social_security_from", "final_average_salary",
     "own_savings", "spouse_birth_date", "weight",
@@ -35,9 +37,15 @@ def _store(load: Load, plan: Plan, sheet: Sheet) -> None:
     counts = upsert(pensions, ["member_id", "start_date"], rows, stamp)
 
     stored = {(m, start): pk for m, start, pk in pensions.values_list("member", "start_date", "pk")}
-    entries, postings = ledgers(pensions), []
+    entries, postings, restated = ledgers(pensions), [], _restated_by_staff(pensions)
     for (number, given), row in zip(sheet, rows, strict=True):
         pk = stored[row["member_id"], row["start_date"]]
+        if restated.get(pk, given["annual_pension"]) != given["annual_pension"]:
+            sheet.fault(
+                number,
+                f"annual_pension {given['annual_pension']} would undo the correction to "
+                f"{restated[pk]} made on the site. Update the file, or correct it there again.",
+            )
         try:
             found = list(_postings(entries.get(pk, []), given))
         except ValueError as error:
@@ -47,8 +55,19 @@ def _store(load: Load, plan: Plan, sheet: Sheet) -> None:
         if found and before.get(pk) == tuple(row.values()):
             counts.changed, counts.unchanged = counts.changed + 1, counts.unchanged - 1
     sheet.refuse_faults()
-    post(postings, load.actor, reason=stamp.reason)
+    post(postings, load.actor, reason=stamp.reason, from_file=True)
     load.counts["pensions"].add(counts)
+
+
+def _restated_by_staff(pensions: Any) -> dict[int, Any]:
+    """The starting amounts whose last word is a correction made on the site."""
+    starts = LedgerEntry.objects.filter(pension__in=pensions, kind=Kind.START)
+    last = {
+        row[0]: row[1:] for row in starts.values_list("pension", "amount", "from_file", "reason")
+    }
+    return {
+        pk: amount for pk, (amount, from_file, reason) in last.items() if reason and not from_file
+    }
 
 
 def _store_holders(load: Load, plan: Plan, sheet: Sheet) -> None:
@@ -56,9 +75,19 @@ def _store_holders(load: Load, plan: Plan, sheet: Sheet) -> None:
     members = Member.objects.filter(plan=plan)
     known = {row["identifier"]: row for row in members.values("identifier", "hire_date", *_HOLDER)}
     holders: dict[str, dict[str, Any]] = {}
+    tiers = tier_keys(plan)
+    stranger = {
+        "name": "",
+        "group": "",
+        "hire_date": None,
+        "tier_id": next(iter(tiers.values()), None),
+    }
     for number, row in sheet:
         identifier = row["member_id"]
-        stored = known.get(identifier, {"name": "", "hire_date": None})
+        stored = known.get(identifier, stranger)
+        if (tier := row.get("tier")) and tier not in tiers:
+            sheet.fault(number, f"unknown tier '{tier}'. {suggest(tier, tiers)}")
+        row["tier_id"] = tiers.get(tier or "")
         given = {name: row[name] for name in _HOLDER if row.get(name)}
         settled = holders.get(identifier) or (stored if stored["hire_date"] else None)
         holder = settled or stored | given
@@ -75,11 +104,8 @@ def _store_holders(load: Load, plan: Plan, sheet: Sheet) -> None:
         if not stored["hire_date"]:
             holders[identifier] = holder
     sheet.refuse_faults()
-    tiers = dict(members.values_list("identifier", "tier_id"))
-    first = next(iter(tier_keys(plan).values()), None)
     rows = [
-        {"plan_id": plan.pk, "identifier": identifier, "tier_id": tiers.get(identifier, first)}
-        | {name: holder[name] for name in _HOLDER}
+        {"plan_id": plan.pk, "identifier": identifier} | {name: holder[name] for name in _HOLDER}
         for identifier, holder in holders.items()
     ]
     if rows:
@@ -109,7 +135,9 @@ def _check_against_stored(sheet: Sheet, keys: dict[str, int], pensions: Any) -> 
 def _record(sheet: Sheet, number: int, row: dict[str, Any], keys: dict[str, int]) -> dict[str, Any]:
     record = {"member_id": keys[row["member_id"]]} | {n: row[n] for n in _COPIED if n in row}
     if "form" in row:
-        record["form"] = row["form"] or "life"
+        record["form"] = row["form"] or LIFE
+    if "disabled" in row:
+        record["disabled"] = bool(row["disabled"])
     if "survivor_of" in row:
         dead = row["survivor_of"]
         record["survivor_of_id"] = keys.get(dead)
@@ -167,7 +195,10 @@ PENSIONS = FileKind(
         Column("social_security_from", cells.day),
         Column("final_average_salary", cells.amount),
         Column("own_savings", cells.amount),
-        Column("form", cells.text(40)),
+        Column("form", form_code),
+        Column("disabled", cells.flag),
+        Column("tier", cells.text(100)),
+        Column("group", cells.text(100)),
         Column("spouse_birth_date", cells.day),
         Column("end_date", cells.day),
         Column("survivor_of", cells.text(64)),

@@ -5,9 +5,10 @@ from django.db.models import F, Q
 from django.utils import timezone
 
 from actuarial import ledger
+from actuarial.forms import LIFE, form_code
 from actuarial.terms.policy import PolicyTerms
 from jobs.models import Calculation
-from plans.fields import Cents
+from plans.fields import Cents, Day, Weight
 from plans.models import Member, NamedTerms, Plan, Record, rule
 
 
@@ -23,8 +24,8 @@ class Pension(Record):
     """Its amount is not here, but in its ledger."""
 
     member = models.ForeignKey(Member, models.PROTECT, related_name="pensions", db_index=False)
-    start_date = models.DateField()
-    end_date = models.DateField(
+    start_date = Day()
+    end_date = Day(
         null=True, blank=True, help_text="The last day for which it is due: usually the death."
     )
     social_security = Cents(
@@ -34,7 +35,7 @@ class Pension(Record):
         help_text="Yearly, when the pension starts. 0 means not covered. Blank means not known, "
         "and holds up increases.",
     )
-    social_security_from = models.DateField(
+    social_security_from = Day(
         "Social Security starts",
         null=True,
         blank=True,
@@ -46,8 +47,14 @@ class Pension(Record):
     own_savings = Cents(
         "income from own savings", null=True, blank=True, help_text="Yearly, at the start."
     )
-    form = models.CharField("form of payment", max_length=40, default="life")
-    spouse_birth_date = models.DateField(null=True, blank=True)
+    form = models.CharField(
+        "form of payment",
+        max_length=40,
+        default=LIFE,
+        help_text="life, joint-50 (the survivor's percentage) or certain-10 (years guaranteed).",
+    )
+    disabled = models.BooleanField("a disability pension", default=False)
+    spouse_birth_date = Day(null=True, blank=True)
     survivor_of = models.ForeignKey(
         Member,
         models.PROTECT,
@@ -56,7 +63,7 @@ class Pension(Record):
         related_name="survivor_pensions",
         help_text="For a survivor's pension: the member who died.",
     )
-    weight = models.FloatField(
+    weight = Weight(
         null=True, blank=True, help_text="How many people it stands for, if not as its holder does."
     )
 
@@ -89,6 +96,10 @@ class Pension(Record):
         return f"Pension of {self.member}"
 
     def clean(self) -> None:
+        try:
+            self.form = form_code(self.form)
+        except ValueError as error:
+            raise ValidationError({"form": f"This {error}."}) from None
         if not self.member_id or not self.start_date:
             return
         if self.start_date < self.member.birth_date:
@@ -142,13 +153,14 @@ class LedgerEntry(models.Model):
 
     pension = models.ForeignKey(Pension, models.PROTECT, related_name="ledger")
     kind = models.CharField(max_length=10, choices=Kind)
-    effective = models.DateField()
+    effective = Day()
     amount = Cents("yearly pension")
     change = Cents()
     review = models.ForeignKey(Review, models.PROTECT, null=True, blank=True)
     # Here as well as on the review, so that a constraint can use it.
     review_year = models.SmallIntegerField(null=True, blank=True)
     reason = models.TextField(blank=True)
+    from_file = models.BooleanField(default=False)
     posted_by = models.CharField(max_length=200)
     posted = models.DateTimeField(default=timezone.now)
 

@@ -34,7 +34,7 @@ class Writer:
                     "started": timezone.now(),
                 },
             ).scalar_one()
-        self._chunks = 0
+        self.chunks = 0
 
     def freeze_setup(self, setup: str) -> None:
         self._freeze(0, zlib.compress(setup.encode()))
@@ -46,8 +46,8 @@ class Writer:
             for name, array in arrays.items():
                 with archive.open(f"{name}.npy", "w") as file:
                     np.save(file, array, allow_pickle=False)
-        self._chunks += 1
-        self._freeze(self._chunks, content.getvalue())
+        self.chunks += 1
+        self._freeze(self.chunks, content.getvalue())
 
     def _freeze(self, part: int, content: bytes) -> None:
         with engine().begin() as store:

@@ -16,7 +16,7 @@ from sqlalchemy import (
     Text,
 )
 
-from actuarial.valuation import MEASURES
+from actuarial.measures import MEASURES, SOURCES
 
 metadata = MetaData()
 
@@ -84,4 +84,15 @@ review_lines = Table(
     sqlite_with_rowid=False,
 )
 
-RUN_TABLES = (frozen_inputs, valuation_lines, review_lines)
+gain_lines = Table(
+    "gain_lines",
+    metadata,
+    Column("run_id", Integer, primary_key=True),
+    Column("member", BigInteger, primary_key=True),
+    Column("member_id", Text, nullable=False),
+    Column("gain", Double, nullable=False),
+    *(Column(source, Double, nullable=False) for source in SOURCES),
+    sqlite_with_rowid=False,
+)
+
+RUN_TABLES = (frozen_inputs, valuation_lines, gain_lines, review_lines)

@@ -6,6 +6,7 @@ class ValuationsConfig(AppConfig):
 
     def ready(self) -> None:
         from jobs import runner
-        from valuations import running
+        from valuations import gains, running
 
         runner.register(running.KIND, running.run)
+        runner.register(gains.KIND, gains.run)

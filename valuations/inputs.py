@@ -4,35 +4,83 @@ from collections.abc import Iterator
 from datetime import date
 
 import numpy as np
-from django.db.models import BigIntegerField, Case, Max, OuterRef, Q, QuerySet, Subquery, When
-from django.db.models.functions import Coalesce
+from django.db.models import (
+    BigIntegerField,
+    Case,
+    DateField,
+    Max,
+    OuterRef,
+    Q,
+    QuerySet,
+    Subquery,
+    Value,
+    When,
+)
+from django.db.models.functions import Coalesce, Greatest
 
+from actuarial.arrays import Arrays
 from actuarial.census import Census, Pensions, People, Salaries
+from actuarial.dates import years_on
 from actuarial.errors import Refusal
-from actuarial.valuation import Setup
-from plans.lookup import tables_for
+from actuarial.funding import Funding, supplemental_a_year_on
+from actuarial.law import series_needed
+from actuarial.setup import Fund, Setup
+from plans.lookup import series_for, tables_for
 from plans.models import Assets, Basis, ExitReason, Member, Plan, Salary, Tier
 from retirees.ledger import amount_on
-from retirees.models import Pension
+from retirees.models import Kind, LedgerEntry, Pension
 from store.bulk import DAY, read_columns
+from store.runs import summary_of
+from valuations.frozen import setup_of
+from valuations.models import Valuation
 
 CHUNK = 25_000
+FROZEN = "frozen-initial"
 
 
 def read_setup(basis: Basis, day: date) -> Setup:
     plan, terms = Plan.objects.get(pk=basis.plan_id), Basis.objects.get(pk=basis.pk).parsed
-    tiers = tuple((tier.name, tier.parsed) for tier in Tier.objects.filter(plan=plan))
+    tiers = {tier.name: tier.terms_on(day) for tier in Tier.objects.filter(plan=plan)}
     if not tiers:
         raise Refusal(f"Plan {plan.code} has no benefit terms. Add a tier.")
-    assets = Assets.objects.filter(plan=plan, date=day).first()
+    needed = (name for tier in tiers.values() for name in series_needed(tier))
+    funds = tuple(_funds(plan, day))
     return Setup(
         date=day,
         year_starts=plan.year_starts,
-        tiers=tiers,
+        tiers=tuple(tiers.items()),
         basis=terms,
-        tables=tables_for(plan, terms, *(tier for _, tier in tiers)),
-        assets=float(assets.market_value) if assets else None,
+        tables=tables_for(plan, terms, *tiers.values()),
+        series=series_for(*tiers.values(), also=needed),
+        funds=funds,
+        supplemental=_supplemental(basis, funds[0]) if funds and terms.method == FROZEN else None,
     )
+
+
+def _funds(plan: Plan, day: date) -> Iterator[Fund]:
+    fields = ("date", "market_value", "contributions", "benefits_paid")
+    recorded = {row[0]: row[1:] for row in Assets.objects.filter(plan=plan).values_list(*fields)}
+    while day in recorded:
+        value, *flows = recorded[day]
+        yield Fund(day, float(value), *(None if flow is None else float(flow) for flow in flows))
+        day = years_on(day, -1)
+
+
+def _supplemental(basis: Basis, fund: Fund) -> float | None:
+    """Carry the frozen liability on from last year's valuation on this basis."""
+    earlier = Valuation.objects.originals().filter(
+        basis=basis, date__lt=fund.day, date__month=fund.day.month, date__day=fund.day.day
+    )
+    last = earlier.first()
+    funding = summary_of(last.job)["funding"] if last else {}
+    if not last or funding["method"] != FROZEN or funding["assets"] is None:
+        return None
+    if years_on(last.date, 1) != fund.day:
+        raise Refusal(
+            f"The frozen liability is carried from year to year, and was last valued on "
+            f"{last.date}. Value the plan on {years_on(last.date, 1)} first."
+        )
+    return supplemental_a_year_on(Funding(**funding), setup_of(last), fund.contributions)
 
 
 def read_census(plan: Plan, setup: Setup, size: int = CHUNK) -> Iterator[Census]:
@@ -58,7 +106,11 @@ def _people(members: QuerySet[Member], tiers: dict[int, int]) -> People:
         tier=(Coalesce("tier", 0, output_field=BigIntegerField()), np.int64),
         group=("group", str),
         weight=("weight", np.float64),
+        final_pay=("final_pay", np.float64),
+        social_security=("social_security", np.float64),
     )
+    columns["final_pay"] /= 100
+    columns["social_security"] /= 100
     places = [tiers.get(tier, 0) for tier in columns["tier"].tolist()]
     columns["tier"] = np.array(places, dtype=np.int64)
     return People(**columns)
@@ -85,17 +137,59 @@ def _pensions(chunk: Q, day: date) -> Pensions:
         When(survivor_of__exit_reason=ExitReason.DIED, then="survivor_of__exit_date"),
         default=Subquery(ended.annotate(last=Max("end_date")).values("last")),
     )
+    pensions = Pension.objects.filter(chunk)
     columns = read_columns(
-        Pension.objects.filter(chunk).order_by("member_id", "start_date"),
+        pensions.order_by("pk"),
+        key=("pk", np.int64),
         person=("member", np.int64),
         start=("start_date", DAY),
         end=("end_date", DAY),
-        survivor=(Coalesce("survivor_of", 0, output_field=BigIntegerField()), bool),
-        death=(death, DAY),
+        survives=(Coalesce("survivor_of", -1, output_field=BigIntegerField()), np.int64),
+        counts_from=(death, DAY),
         amount=(amount_on(day), np.float64),
+        year_ago=(amount_on(years_on(day, -1)), np.float64),
         weight=(Coalesce("weight", "member__weight"), np.float64),
+        form=("form", str),
+        spouse_birth=("spouse_birth_date", DAY),
+        disabled=("disabled", bool),
+        reason=("member__exit_reason", str),
+    )
+    columns["disabled"] |= (columns.pop("reason") == ExitReason.DISABLED) & (
+        columns["survives"] < 0
     )
     # With no death on record, a survivor's pension counts once it is being paid.
-    since = np.fmin(columns.pop("death") + 1, columns["start"])
-    counts_from = np.where(columns.pop("survivor"), since, np.datetime64("NaT", "D"))
-    return Pensions(**columns | {"amount": columns["amount"] / 100, "counts_from": counts_from})
+    since = np.fmin(columns["counts_from"] + 1, columns["start"])
+    columns["counts_from"] = np.where(columns["survives"] < 0, np.datetime64("NaT", "D"), since)
+    columns |= _last_year(pensions, columns, day)
+    for name in ("amount", "year_ago", "corrected", "paid"):
+        columns[name] = columns[name] / 100
+    return Pensions(**columns)
+
+
+def _last_year(pensions: QuerySet[Pension], columns: Arrays, day: date) -> Arrays:
+    """What the ledger says was paid, and corrected, in the year to a day."""
+    first, last = np.datetime64(years_on(day, -1)), np.datetime64(day)
+    changes = read_columns(
+        LedgerEntry.objects.filter(
+            pension__in=pensions.order_by(),
+            effective__gt=Greatest(
+                Value(years_on(day, -1)), "pension__start_date", output_field=DateField()
+            ),
+            effective__lte=day,
+        ).exclude(kind__in=[Kind.START, Kind.CARRIED]),
+        pension=("pension", np.int64),
+        kind=("kind", str),
+        effective=("effective", DAY),
+        change=("change", np.float64),
+    )
+    which, size = np.searchsorted(columns["key"], changes["pension"]), len(columns["key"])
+    stops = np.fmin(columns["end"] + 1, last)
+    paid = columns["year_ago"] * (
+        (stops - np.maximum(columns["start"], first)) / (last - first)
+    ).clip(0)
+    shares = ((stops[which] - changes["effective"]) / (last - first)).clip(0)
+    corrections = changes["change"] * (changes["kind"] == Kind.CORRECTION)
+    return {
+        "paid": paid + np.bincount(which, changes["change"] * shares, size),
+        "corrected": np.bincount(which, corrections, size),
+    }

@@ -1,16 +1,42 @@
+from typing import Self
+
 from django.db import models
 
-from jobs.models import Calculation
+from jobs.models import Calculation, State
 from plans.models import Basis, Plan
+
+
+class Valuations(models.QuerySet["Valuation"]):
+    def finished(self) -> Self:
+        return self.filter(job__state=State.DONE)
+
+    def originals(self) -> Self:
+        """Finished, and read from the records. A rerun only repeats one of these."""
+        return self.finished().filter(rerun_of=None)
 
 
 class Valuation(Calculation):
     plan = models.ForeignKey(Plan, models.PROTECT)
     basis = models.ForeignKey(Basis, models.PROTECT)
     date = models.DateField()
+    rerun_of = models.ForeignKey("self", models.PROTECT, null=True, blank=True)
+
+    objects = Valuations.as_manager()
 
     class Meta:
         ordering = ["-date", "-pk"]
 
     def __str__(self) -> str:
-        return f"Valuation {self.pk}, on {self.date}"
+        return f"{'Rerun' if self.rerun_of_id else 'Valuation'} {self.pk}, on {self.date}"
+
+
+class GainLoss(Calculation):
+    earlier = models.ForeignKey(Valuation, models.PROTECT, related_name="+")
+    later = models.ForeignKey(Valuation, models.PROTECT, related_name="analyses")
+
+    class Meta:
+        verbose_name = verbose_name_plural = "gain and loss"
+        ordering = ["-later__date", "-pk"]
+
+    def __str__(self) -> str:
+        return f"Gain and loss {self.pk}, for the year to {self.later.date}"

@@ -6,6 +6,8 @@ from typing import Any
 from sqlalchemy import Row
 
 from actuarial.census import STATUSES
+from actuarial.funding import ratio
+from actuarial.measures import CAUSES, liability_and_cost
 from pages.term_forms import label_of
 from sheets.display import show
 from sheets.writing import Heading, Listing
@@ -25,17 +27,21 @@ MEASURES = [
     Heading("uc_normal_cost", "Unit credit normal cost", "money"),
     Heading("payroll", "Yearly pay", "money"),
     Heading("pvfs_first_year", "Present value of this year's pay", "money"),
+    Heading("member_contributions", "Members' contributions this year", "money"),
     Heading("pensions", "Yearly pensions", "money"),
 ]
+BY_EXIT = [Heading(f"pvfb_{cause}", f"Value of {cause} benefits", "money") for cause in CAUSES]
 LINE = [
     Heading("member_id", "Member"),
     Heading("status", "Status"),
     *MEASURES,
+    *BY_EXIT,
     Heading("weight", "Weight", "number"),
 ]
 FUNDING = [
     Heading("liability", "Liability", "money"),
     Heading("assets", "Assets", "money"),
+    Heading("market_value", "Assets at market value", "money"),
     Heading("funded_ratio", "Funded ratio", "rate"),
     Heading("unfunded_liability", "Unfunded liability", "money"),
     Heading("normal_cost", "Normal cost", "money"),
@@ -43,6 +49,7 @@ FUNDING = [
     Heading("amortization", "Amortization", "money"),
     Heading("contribution", "Contribution", "money"),
     Heading("contribution_rate", "Contribution, share of pay", "rate"),
+    Heading("employer_contribution", "Of which the employer's", "money"),
 ]
 
 
@@ -86,13 +93,103 @@ def funding_table(figures: dict[str, Any]) -> Listing:
     )
 
 
+def exits_table(figures: dict[str, Any]) -> Listing:
+    total = sum(figures["by_exit"].values())
+    return Listing(
+        "Active members' benefits, by kind of exit",
+        [Heading("exit", "Exit"), MEASURES[0], Heading("share", "Share", "rate")],
+        [[c.capitalize(), v, v / total if total else None] for c, v in figures["by_exit"].items()],
+    )
+
+
+def parts_table(figures: dict[str, Any], part: str) -> Listing:
+    """The results of each tier, or of each group."""
+    keys = ("pvfb", *liability_and_cost(figures["funding"]["method"]), "payroll", "pensions")
+    headings = [Heading("members", "Members", "number"), *(h for h in MEASURES if h.key in keys)]
+    return Listing(
+        f"By {part}",
+        [Heading(part, part.capitalize()), *headings],
+        [
+            [name or "(none)", *(sums[heading.key] for heading in headings)]
+            for name, sums in figures[f"by_{part}"].items()
+        ],
+    )
+
+
+def sensitivity_table(figures: dict[str, Any]) -> Listing:
+    cases = figures["sensitivity"]
+    labels = {
+        "one_point_lower": "One point lower",
+        "basis": f"The basis, {figures['interest']:.2%}",
+        "one_point_higher": "One point higher",
+        "low_risk": "The low-risk rate",
+    }
+    assets = figures["funding"]["assets"]
+    return Listing(
+        "At other rates of interest",
+        [
+            Heading("case", "Interest"),
+            MEASURES[0],
+            *(h for h in FUNDING if h.key in ("liability", "normal_cost", "funded_ratio")),
+        ],
+        [
+            [
+                label,
+                case["pvfb"],
+                case["liability"],
+                ratio(assets, case["liability"]),
+                case["normal_cost"],
+            ]
+            for name, label in labels.items()
+            if (case := cases.get(name))
+        ],
+    )
+
+
+def payments_table(figures: dict[str, Any]) -> Listing:
+    headings = [
+        Heading("year", "Plan year", "whole"),
+        Heading("payments", "Expected payments", "money"),
+        Heading("present_value", "Present value", "money"),
+    ]
+    return Listing.of("Expected payments", headings, figures["expected_payments"])
+
+
+def all_tables(figures: dict[str, Any]) -> list[Listing]:
+    """With every figure as a number, for a workbook."""
+    counted = [Heading("members", "Members", "number"), *MEASURES, *BY_EXIT]
+    return [
+        Listing.of("Funding", [Heading("method", "Method"), *FUNDING], figures["methods"].values()),
+        *(
+            Listing.of(
+                f"By {part}",
+                [Heading(part, part.capitalize()), *counted],
+                ({part: name, **sums} for name, sums in figures[f"by_{part}"].items()),
+            )
+            for part in ("status", "tier", "group")
+        ),
+        sensitivity_table(figures),
+        payments_table(figures),
+    ]
+
+
+def rerun_verdict(figures: dict[str, Any]) -> str:
+    rerun = figures["rerun"]
+    about = f"This is a rerun of valuation {rerun['of']}, from its frozen inputs."
+    if rerun["agrees"]:
+        return f"{about} Every total agrees."
+    return f"{about} A total differs by {rerun['largest_difference']:,.2f}."
+
+
 def report(valuation: Valuation) -> tuple[dict[str, Any], list[Listing | str]]:
     figures = figures_of([valuation])[0]
     title = (
         f"Valuation {valuation.pk} of {valuation.plan.code} on {valuation.date}, "
         f"basis {valuation.basis}"
     )
-    return figures, [title, totals_table(figures), funding_table(figures)]
+    tables = (totals_table, exits_table, funding_table, sensitivity_table)
+    verdict = [rerun_verdict(figures)] if valuation.rerun_of_id else []
+    return figures, [title, *(table(figures) for table in tables), *verdict]
 
 
 def lines(valuation: Valuation) -> Listing:

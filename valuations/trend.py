@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import Any, Self
 
-from jobs.models import State
 from plans.models import Basis, Plan
 from retirees import results as review_results
 from retirees.models import Review, Status
@@ -16,7 +15,11 @@ VALUATIONS = [
     Heading("basis", "Basis"),
     Heading("active", "Active", "number"),
     Heading("retired", "Retired", "number"),
-    *(h for h in results.FUNDING if h.key not in ("amortization", "normal_cost")),
+    *(
+        h
+        for h in results.FUNDING
+        if h.key not in ("amortization", "normal_cost", "market_value", "employer_contribution")
+    ),
 ]
 REVIEWS = [
     Heading("year", "Year", "whole"),
@@ -40,7 +43,7 @@ class Trend:
 
     @classmethod
     def of(cls, plan: Plan, basis: Basis | None = None) -> Self:
-        done = Valuation.objects.filter(plan=plan, job__state=State.DONE)
+        done = Valuation.objects.originals().filter(plan=plan)
         done = (done.filter(basis=basis) if basis else done).select_related("plan", "basis", "job")
         newest = {(each.date, each.basis_id): each for each in done.order_by("date", "pk")}
         reviews = Review.objects.filter(plan=plan, status__in=[Status.APPROVED, Status.DRAFT])
@@ -59,18 +62,15 @@ class Trend:
 
     def listings(self) -> list[Listing]:
         return [
-            Listing(title, headings, [[row[heading.key] for heading in headings] for row in rows])
-            for title, headings, rows in (
-                ("Valuations", VALUATIONS, self.valuations),
-                ("Yearly reviews", REVIEWS, self.reviews),
-            )
+            Listing.of("Valuations", VALUATIONS, self.valuations),
+            Listing.of("Yearly reviews", REVIEWS, self.reviews),
         ]
 
 
 def usual_basis(plan: Plan) -> Basis | None:
     """The basis that has been valued on the most dates; of equals, the one used last."""
     dates: dict[Basis, set[object]] = {}
-    done = Valuation.objects.filter(plan=plan, job__state=State.DONE).select_related("basis")
+    done = Valuation.objects.originals().filter(plan=plan).select_related("basis")
     for valuation in done.order_by("-pk"):
         dates.setdefault(valuation.basis, set()).add(valuation.date)
     return max(dates, key=lambda basis: len(dates[basis]), default=None)

@@ -27,11 +27,11 @@ class Migration(migrations.Migration):
                 ),
                 ("identifier", models.CharField(max_length=64, verbose_name="member ID")),
                 ("name", models.CharField(blank=True, max_length=200)),
-                ("birth_date", models.DateField()),
+                ("birth_date", plans.fields.Day()),
                 ("sex", models.CharField(choices=[("F", "Female"), ("M", "Male")], max_length=1)),
                 (
                     "hire_date",
-                    models.DateField(
+                    plans.fields.Day(
                         blank=True,
                         help_text="Blank for someone who only holds a pension.",
                         null=True,
@@ -39,7 +39,7 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "exit_date",
-                    models.DateField(blank=True, help_text="The last day worked.", null=True),
+                    plans.fields.Day(blank=True, help_text="The last day worked.", null=True),
                 ),
                 (
                     "exit_reason",
@@ -62,8 +62,26 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "weight",
-                    models.FloatField(
+                    plans.fields.Weight(
                         default=1, help_text="How many people this record stands for."
+                    ),
+                ),
+                (
+                    "final_pay",
+                    plans.fields.Cents(
+                        blank=True,
+                        help_text="At the normal age, for someone whom the plan's pay scale would not fit.",
+                        null=True,
+                        verbose_name="expected final pay",
+                    ),
+                ),
+                (
+                    "social_security",
+                    plans.fields.Cents(
+                        blank=True,
+                        help_text="Yearly, from the member's own statement. It is used in place of an estimate.",
+                        null=True,
+                        verbose_name="Social Security benefit",
                     ),
                 ),
             ],
@@ -320,8 +338,8 @@ class Migration(migrations.Migration):
                         auto_created=True, blank=True, db_index=True, verbose_name="ID"
                     ),
                 ),
-                ("name", models.CharField(max_length=100)),
                 ("terms", models.JSONField(editable=False)),
+                ("name", models.CharField(max_length=100)),
                 (
                     "position",
                     models.PositiveIntegerField(
@@ -383,6 +401,9 @@ class Migration(migrations.Migration):
                             ("merit", "Merit"),
                             ("withdrawal", "Withdrawal"),
                             ("retirement", "Retirement"),
+                            ("early-retirement", "Early retirement"),
+                            ("disability", "Disability"),
+                            ("factor", "Factor"),
                             ("mortality", "Mortality"),
                             ("improvement", "Improvement"),
                         ],
@@ -437,8 +458,8 @@ class Migration(migrations.Migration):
                         auto_created=True, blank=True, db_index=True, verbose_name="ID"
                     ),
                 ),
-                ("name", models.CharField(max_length=100)),
                 ("terms", models.JSONField(editable=False)),
+                ("name", models.CharField(max_length=100)),
                 ("history_id", models.AutoField(primary_key=True, serialize=False)),
                 ("history_date", models.DateTimeField()),
                 ("history_change_reason", models.TextField(null=True)),
@@ -488,7 +509,7 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "date",
-                    models.DateField(help_text="A valuation uses the assets of its own date."),
+                    plans.fields.Day(help_text="A valuation uses the assets of its own date."),
                 ),
                 ("market_value", plans.fields.Cents()),
                 (
@@ -618,8 +639,8 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
-                ("name", models.CharField(max_length=100)),
                 ("terms", models.JSONField(editable=False)),
+                ("name", models.CharField(max_length=100)),
                 (
                     "position",
                     models.PositiveIntegerField(
@@ -658,11 +679,11 @@ class Migration(migrations.Migration):
                 ),
                 ("identifier", models.CharField(max_length=64, verbose_name="member ID")),
                 ("name", models.CharField(blank=True, max_length=200)),
-                ("birth_date", models.DateField()),
+                ("birth_date", plans.fields.Day()),
                 ("sex", models.CharField(choices=[("F", "Female"), ("M", "Male")], max_length=1)),
                 (
                     "hire_date",
-                    models.DateField(
+                    plans.fields.Day(
                         blank=True,
                         help_text="Blank for someone who only holds a pension.",
                         null=True,
@@ -670,7 +691,7 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "exit_date",
-                    models.DateField(blank=True, help_text="The last day worked.", null=True),
+                    plans.fields.Day(blank=True, help_text="The last day worked.", null=True),
                 ),
                 (
                     "exit_reason",
@@ -693,8 +714,26 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "weight",
-                    models.FloatField(
+                    plans.fields.Weight(
                         default=1, help_text="How many people this record stands for."
+                    ),
+                ),
+                (
+                    "final_pay",
+                    plans.fields.Cents(
+                        blank=True,
+                        help_text="At the normal age, for someone whom the plan's pay scale would not fit.",
+                        null=True,
+                        verbose_name="expected final pay",
+                    ),
+                ),
+                (
+                    "social_security",
+                    plans.fields.Cents(
+                        blank=True,
+                        help_text="Yearly, from the member's own statement. It is used in place of an estimate.",
+                        null=True,
+                        verbose_name="Social Security benefit",
                     ),
                 ),
                 ("history_id", models.AutoField(primary_key=True, serialize=False)),
@@ -748,6 +787,89 @@ class Migration(migrations.Migration):
             bases=(simple_history.models.HistoricalChanges, models.Model),
         ),
         migrations.CreateModel(
+            name="HistoricalAmendment",
+            fields=[
+                (
+                    "id",
+                    models.BigIntegerField(
+                        auto_created=True, blank=True, db_index=True, verbose_name="ID"
+                    ),
+                ),
+                ("terms", models.JSONField(editable=False)),
+                (
+                    "effective",
+                    plans.fields.Day(
+                        help_text="These terms apply to all service, in valuations from this date."
+                    ),
+                ),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField()),
+                ("history_change_reason", models.TextField(null=True)),
+                (
+                    "history_type",
+                    models.CharField(
+                        choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1
+                    ),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "tier",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="plans.tier",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "historical amendment",
+                "verbose_name_plural": "historical amendments",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
+            },
+            bases=(simple_history.models.HistoricalChanges, models.Model),
+        ),
+        migrations.CreateModel(
+            name="Amendment",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("terms", models.JSONField(editable=False)),
+                (
+                    "effective",
+                    plans.fields.Day(
+                        help_text="These terms apply to all service, in valuations from this date."
+                    ),
+                ),
+                (
+                    "tier",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="amendments",
+                        to="plans.tier",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["tier_id", "effective"],
+            },
+        ),
+        migrations.CreateModel(
             name="Basis",
             fields=[
                 (
@@ -756,8 +878,8 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
-                ("name", models.CharField(max_length=100)),
                 ("terms", models.JSONField(editable=False)),
+                ("name", models.CharField(max_length=100)),
                 (
                     "plan",
                     models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, to="plans.plan"),
@@ -783,7 +905,7 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "date",
-                    models.DateField(help_text="A valuation uses the assets of its own date."),
+                    plans.fields.Day(help_text="A valuation uses the assets of its own date."),
                 ),
                 ("market_value", plans.fields.Cents()),
                 (
@@ -834,6 +956,9 @@ class Migration(migrations.Migration):
                             ("merit", "Merit"),
                             ("withdrawal", "Withdrawal"),
                             ("retirement", "Retirement"),
+                            ("early-retirement", "Early retirement"),
+                            ("disability", "Disability"),
+                            ("factor", "Factor"),
                             ("mortality", "Mortality"),
                             ("improvement", "Improvement"),
                         ],
@@ -1020,5 +1145,9 @@ class Migration(migrations.Migration):
                 name="member_exit_reason",
                 violation_error_message="An exit reason needs an exit date.",
             ),
+        ),
+        migrations.AddConstraint(
+            model_name="amendment",
+            constraint=models.UniqueConstraint(fields=("tier", "effective"), name="amendment_day"),
         ),
     ]

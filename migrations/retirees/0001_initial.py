@@ -26,10 +26,10 @@ class Migration(migrations.Migration):
                         auto_created=True, blank=True, db_index=True, verbose_name="ID"
                     ),
                 ),
-                ("start_date", models.DateField()),
+                ("start_date", plans.fields.Day()),
                 (
                     "end_date",
-                    models.DateField(
+                    plans.fields.Day(
                         blank=True,
                         help_text="The last day for which it is due: usually the death.",
                         null=True,
@@ -46,7 +46,7 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "social_security_from",
-                    models.DateField(
+                    plans.fields.Day(
                         blank=True,
                         help_text="Only if it starts after the pension. The benefit above is then as of this day.",
                         null=True,
@@ -72,12 +72,21 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "form",
-                    models.CharField(default="life", max_length=40, verbose_name="form of payment"),
+                    models.CharField(
+                        default="life",
+                        help_text="life, joint-50 (the survivor's percentage) or certain-10 (years guaranteed).",
+                        max_length=40,
+                        verbose_name="form of payment",
+                    ),
                 ),
-                ("spouse_birth_date", models.DateField(blank=True, null=True)),
+                (
+                    "disabled",
+                    models.BooleanField(default=False, verbose_name="a disability pension"),
+                ),
+                ("spouse_birth_date", plans.fields.Day(blank=True, null=True)),
                 (
                     "weight",
-                    models.FloatField(
+                    plans.fields.Weight(
                         blank=True,
                         help_text="How many people it stands for, if not as its holder does.",
                         null=True,
@@ -142,8 +151,8 @@ class Migration(migrations.Migration):
                         auto_created=True, blank=True, db_index=True, verbose_name="ID"
                     ),
                 ),
-                ("name", models.CharField(max_length=100)),
                 ("terms", models.JSONField(editable=False)),
+                ("name", models.CharField(max_length=100)),
                 ("history_id", models.AutoField(primary_key=True, serialize=False)),
                 ("history_date", models.DateTimeField()),
                 ("history_change_reason", models.TextField(null=True)),
@@ -191,10 +200,10 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
-                ("start_date", models.DateField()),
+                ("start_date", plans.fields.Day()),
                 (
                     "end_date",
-                    models.DateField(
+                    plans.fields.Day(
                         blank=True,
                         help_text="The last day for which it is due: usually the death.",
                         null=True,
@@ -211,7 +220,7 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "social_security_from",
-                    models.DateField(
+                    plans.fields.Day(
                         blank=True,
                         help_text="Only if it starts after the pension. The benefit above is then as of this day.",
                         null=True,
@@ -237,12 +246,21 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "form",
-                    models.CharField(default="life", max_length=40, verbose_name="form of payment"),
+                    models.CharField(
+                        default="life",
+                        help_text="life, joint-50 (the survivor's percentage) or certain-10 (years guaranteed).",
+                        max_length=40,
+                        verbose_name="form of payment",
+                    ),
                 ),
-                ("spouse_birth_date", models.DateField(blank=True, null=True)),
+                (
+                    "disabled",
+                    models.BooleanField(default=False, verbose_name="a disability pension"),
+                ),
+                ("spouse_birth_date", plans.fields.Day(blank=True, null=True)),
                 (
                     "weight",
-                    models.FloatField(
+                    plans.fields.Weight(
                         blank=True,
                         help_text="How many people it stands for, if not as its holder does.",
                         null=True,
@@ -282,8 +300,8 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
-                ("name", models.CharField(max_length=100)),
                 ("terms", models.JSONField(editable=False)),
+                ("name", models.CharField(max_length=100)),
                 (
                     "plan",
                     models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, to="plans.plan"),
@@ -374,11 +392,12 @@ class Migration(migrations.Migration):
                         max_length=10,
                     ),
                 ),
-                ("effective", models.DateField()),
+                ("effective", plans.fields.Day()),
                 ("amount", plans.fields.Cents(verbose_name="yearly pension")),
                 ("change", plans.fields.Cents()),
                 ("review_year", models.SmallIntegerField(blank=True, null=True)),
                 ("reason", models.TextField(blank=True)),
+                ("from_file", models.BooleanField(default=False)),
                 ("posted_by", models.CharField(max_length=200)),
                 ("posted", models.DateTimeField(default=django.utils.timezone.now)),
                 (

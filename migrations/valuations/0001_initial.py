@@ -37,9 +37,56 @@ class Migration(migrations.Migration):
                     "plan",
                     models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, to="plans.plan"),
                 ),
+                (
+                    "rerun_of",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="valuations.valuation",
+                    ),
+                ),
             ],
             options={
                 "ordering": ["-date", "-pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="GainLoss",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "job",
+                    models.OneToOneField(
+                        editable=False, on_delete=django.db.models.deletion.PROTECT, to="jobs.job"
+                    ),
+                ),
+                (
+                    "earlier",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="valuations.valuation",
+                    ),
+                ),
+                (
+                    "later",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="analyses",
+                        to="valuations.valuation",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "gain and loss",
+                "verbose_name_plural": "gain and loss",
+                "ordering": ["-later__date", "-pk"],
             },
         ),
     ]

@@ -24,6 +24,7 @@ from plans.models import Basis, Plan, Salary
 from retirees.approval import approve
 from retirees.drafting import start_review
 from retirees.models import Policy, Review, Status
+from valuations.gains import start_gain_loss, year_before
 from valuations.models import Valuation
 from valuations.running import start_valuation
 
@@ -55,7 +56,9 @@ def build(say: Callable[[str], None]) -> Plan:
     for day in (date(year, 1, 1) for year in years):
         if not Valuation.objects.filter(basis=basis, date=day, job__state=State.DONE).exists():
             say(f"Valuing the plan on {day}")
-            _finish(start_valuation(basis, day, ACTOR, queue=False))
+            _finish(valuation := start_valuation(basis, day, ACTOR, queue=False))
+            if day.year > years[0]:
+                _finish(start_gain_loss(year_before(valuation), valuation, ACTOR, queue=False))
     return plan
 
 

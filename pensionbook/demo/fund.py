@@ -5,7 +5,7 @@ from datetime import date
 from random import Random
 from typing import Any
 
-from django.db.models import Q, Sum
+from django.db.models import Sum
 
 from actuarial.series import Reader
 from actuarial.terms.policy import Index
@@ -46,8 +46,10 @@ def _payroll(plan: Plan, year: int) -> float:
 
 
 def _pensions(plan: Plan, year: int) -> float:
-    middle = date(year, 7, 1)
-    paid = Pension.objects.filter(
-        Q(end_date=None) | Q(end_date__gte=middle), member__plan=plan, start_date__lte=middle
-    )
-    return float(sum(paid.values_list(amount_on(middle), flat=True)))
+    """A twelfth of each pension in payment, on the first of each month."""
+    total = 0.0
+    for payday in (date(year, month, 1) for month in range(1, 13)):
+        paid = Pension.objects.filter(member__plan=plan, start_date__lte=payday)
+        amounts = paid.exclude(end_date__lt=payday).values_list(amount_on(payday), flat=True)
+        total += float(sum(amounts)) / 12
+    return total

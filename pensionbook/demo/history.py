@@ -114,7 +114,7 @@ class History:
                 person.pension.setdefault("end_date", day)
             return
         terms = self.tiers[person.tier]
-        early = terms.early and age >= terms.early.age and service >= terms.early.service
+        early = any(age >= (e.age or 0) and service >= (e.service or 0) for e in terms.early)
         eligible = early or age >= terms.normal_age
         if dies:
             self._leave(person, day, "died")
@@ -148,13 +148,13 @@ class History:
             day = _next_month(day) - timedelta(1)
         person.exit_date, person.exit_reason = day, reason
         terms, service = self.tiers[person.tier], person.service(day)
-        if reason == "died" or (reason == "withdrew" and service < terms.vesting_years):
+        if reason == "died" or (reason == "withdrew" and service < terms.vesting_steps[0].service):
             return
         start = _next_month(day if reason == "retired" else _birthday(person, terms.normal_age))
         pay = list(person.pay.values())
         counted = pay[-(terms.benefit.years or len(pay)) :]
         short = max(0, terms.normal_age - person.age(start))
-        kept = 1 - short * (terms.early.reduction if terms.early else 0)
+        kept = 1 - short * (terms.early[0].reduction or 0)
         amount = (terms.benefit.rate or 0) * service * sum(counted) / len(counted) * kept
         person.pension = {"start_date": start, "annual_pension": round(amount, 2)}
         if reason == "retired":

@@ -10,8 +10,9 @@ from django.utils.html import format_html
 from actuarial.terms.base import SeriesName
 from pages.admin import RecordAdmin
 from pages.forms import dress
-from plans.admin.terms import RecordForm, terms_naming
+from plans.admin.terms import RecordForm
 from plans.loading.series import figure_fault, storable
+from plans.lookup import terms_naming
 from plans.models import Figure, Series
 from sheets import cells
 

@@ -1,21 +1,22 @@
-"""Tiers, bases and the rate tables that they name."""
+"""Tiers, their amendments, and bases."""
 
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from django import forms
 from django.contrib import admin
 from django.http import HttpRequest
-from unfold.widgets import UnfoldAdminTextareaWidget
+from django.urls import reverse
 
 from actuarial.errors import Refusal
 from actuarial.terms.base import SeriesName, TableName
-from pages.admin import RecordAdmin
+from pages.admin import RecordAdmin, url_of
+from pages.blocks import Block, Link, Note, Table
 from pages.term_forms import Choices, TermFields, label_of
 from plans.lookup import tables_for
-from plans.models import Basis, NamedTerms, Plan, RateTable, Series, Tier
-from sheets.rate_tables import read_table, table_text
-from sheets.xtbml import SOA, soa_catalogue
+from plans.models import Amendment, Basis, RateTable, Series, TermsRecord, Tier
+from sheets.writing import Heading, Listing
+from sheets.xtbml import soa_catalogue
 
 
 def choices_for(plan_id: int | None, mark: TableName | SeriesName) -> Choices:
@@ -40,7 +41,13 @@ class TermsForm(RecordForm):
 
     def clean(self) -> None:
         super().clean()
-        terms, plan = self.term_fields.read(self), self.value_of("plan")
+        terms = self.term_fields.read(self)
+        tier = self.value_of("tier") if isinstance(self.instance, Amendment) else None
+        plan = (
+            tier.plan
+            if tier
+            else self.cleaned_data.get("plan") or getattr(self.instance, "plan", None)
+        )
         if terms and plan:
             try:
                 tables_for(plan, terms)
@@ -51,22 +58,32 @@ class TermsForm(RecordForm):
 
 class TermsAdmin(RecordAdmin):
     list_filter = ["plan"]
-    fixed_fields = ("plan",)
+    compressed_fields = False
+    fixed_fields: tuple[str, ...] = ("plan",)
     own_fields: tuple[str, ...] = ("plan", "name")
 
-    def term_fields(self, record: NamedTerms | None) -> TermFields:
-        chooser = partial(choices_for, record.plan_id if record else None)
-        return TermFields(self.model.schema, record.parsed if record else None, chooser)
+    def starting_point(self, request: HttpRequest) -> Any:
+        """The record whose terms a new one starts from."""
+        copied = request.GET.get("copy", "")
+        return self.get_object(request, copied) if copied else None
 
-    def get_form(self, request: HttpRequest, obj: NamedTerms | None = None, **kwargs: Any) -> Any:
-        fields = self.term_fields(obj)
+    def term_fields(self, request: HttpRequest, record: Any) -> TermFields:
+        record = record or self.starting_point(request)
+        chooser = partial(choices_for, record.plan.pk if record else None)
+        return TermFields(self.model.schema, record.parsed if record else None, cache(chooser))
+
+    def blocks_above(self, request: HttpRequest, record: Any) -> list[Block]:
+        return [Note(caution, "warning") for caution in record.parsed.cautions()]
+
+    def get_form(self, request: HttpRequest, obj: TermsRecord | None = None, **kwargs: Any) -> Any:
+        fields = self.term_fields(request, obj)
         form = type("Form", (TermsForm,), {"term_fields": fields, **fields.fields})
         return super().get_form(request, obj, **{**kwargs, "form": form, "fields": self.own_fields})
 
-    def get_fieldsets(self, request: HttpRequest, obj: NamedTerms | None = None) -> list[Any]:
+    def get_fieldsets(self, request: HttpRequest, obj: TermsRecord | None = None) -> list[Any]:
         if obj and not self.has_change_permission(request, obj):
             return [(None, {"fields": [*self.own_fields, "terms_in_words"]})]
-        top, *sections = self.term_fields(obj).sections
+        top, *sections = self.term_fields(request, obj).sections
         return [(None, {"fields": [*self.own_fields, *top.rows]})] + [
             (
                 section.title,
@@ -84,7 +101,7 @@ class TermsAdmin(RecordAdmin):
         return [*super().get_readonly_fields(request, obj), "terms_in_words"]
 
     @admin.display(description="Terms")
-    def terms_in_words(self, record: NamedTerms) -> str:
+    def terms_in_words(self, record: TermsRecord) -> str:
         return "\n".join(f"{label}: {value}" for label, value in record.parsed.in_words())
 
 
@@ -102,6 +119,36 @@ class TierAdmin(TermsAdmin):
     def get_changeform_initial_data(self, request: HttpRequest) -> Any:
         return {"position": Tier.objects.count() + 1} | super().get_changeform_initial_data(request)
 
+    def blocks_above(self, request: HttpRequest, record: Tier) -> list[Block]:
+        amendments = list(record.amendments.all())
+        amend = f"{reverse('admin:plans_amendment_add')}?tier={record.pk}"
+        table = Table(
+            Listing(
+                "Amendments",
+                [Heading("effective", "From", "date")],
+                [[a.effective] for a in amendments],
+            ),
+            "Editing the terms below restates them for every date before the first amendment. "
+            "To change them from a date on, amend them.",
+            urls=[url_of(amendment) for amendment in amendments],
+            links=[Link("Amend from a date", amend)],
+            empty="There are none.",
+        )
+        return [*super().blocks_above(request, record), table]
+
+
+@admin.register(Amendment)
+class AmendmentAdmin(TermsAdmin):
+    list_display = ["__str__", "plan"]
+    list_filter = ["tier__plan"]
+    fixed_fields = ("tier",)
+    own_fields = ("tier", "effective")
+
+    def starting_point(self, request: HttpRequest) -> Any:
+        given = request.GET.get("tier", "")
+        tier = Tier.objects.filter(pk=given).first() if given.isdecimal() else None
+        return tier and (tier.amendments.last() or tier)
+
 
 @admin.register(Basis)
 class BasisAdmin(TermsAdmin):
@@ -110,61 +157,8 @@ class BasisAdmin(TermsAdmin):
     def cost_method(self, basis: Basis) -> str:
         return label_of(basis.parsed.method)
 
-
-class RateTableForm(RecordForm):
-    text = forms.CharField(
-        label="Rows",
-        strip=False,
-        widget=UnfoldAdminTextareaWidget({"rows": 24}),
-        help_text="Type or paste the rows, headings first: age or service, then rate (or scale, "
-        "for merit). Rates are fractions here, as in a file: 0.05 is 5%.",
-    )
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        if self.instance.content:
-            self.initial["text"] = table_text(self.instance.parsed)
-
-    def clean(self) -> None:
-        super().clean()
-        name, kind, text = self.value_of("name"), self.value_of("kind"), self.value_of("text")
-        if name and name.startswith(SOA):
-            self.add_error("name", f"Names that start with {SOA} are the built-in tables'.")
-        elif name and kind and text:
-            try:
-                self.instance.content = read_table(text, name, kind).model_dump(mode="json")
-            except Refusal as refusal:
-                self.add_error("text", str(refusal).splitlines())
-
-
-def terms_naming(name: str, marker: type[Any], plan: Plan | None = None) -> list[str]:
-    """The terms that would break without a table or series."""
-    return [
-        f"{model._meta.verbose_name} {record.name} of {record.plan}"
-        for model in NamedTerms.__subclasses__()
-        for record in model._default_manager.filter(**({"plan": plan} if plan else {}))
-        if any(name == used for _, used in record.parsed.marked(marker))
-    ]
-
-
-@admin.register(RateTable)
-class RateTableAdmin(RecordAdmin):
-    list_display = ["name", "kind", "plan"]
-    list_filter = ["plan", "kind"]
-    form = RateTableForm
-    fixed_fields = ("plan", "name", "kind")
-
-    def get_fields(self, request: HttpRequest, obj: RateTable | None = None) -> list[str]:
-        editable = obj is None or self.has_change_permission(request, obj)
-        return [*self.fixed_fields, "text" if editable else "rows"]
-
-    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
-        return [*super().get_readonly_fields(request, obj), "rows"]
-
-    def rows(self, table: RateTable) -> str:
-        return table_text(table.parsed)
-
-    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
-        *found, protected = super().get_deleted_objects(objs, request)
-        users = [user for t in objs for user in terms_naming(t.name, TableName, t.plan)]
-        return *found, [*protected, *users]
+    def blocks_above(self, request: HttpRequest, record: Basis) -> list[Block]:
+        copy = Link(
+            "Start a new basis from it", f"{self.url('add')}?copy={record.pk}&plan={record.plan_id}"
+        )
+        return [Note("Editing this basis changes no stored valuation.", link=copy)]

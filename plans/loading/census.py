@@ -99,6 +99,8 @@ FILES["members"] = FileKind(
         Column("tier", cells.text(100)),
         Column("group", cells.text(100)),
         Column("weight", cells.weight),
+        Column("final_pay", cells.amount),
+        Column("social_security", cells.amount),
     ],
     _store_members,
 )

@@ -1,5 +1,6 @@
 """Loading plan.toml, the tables that it names, and the files beside it."""
 
+import os
 import tomllib
 from pathlib import Path
 from typing import Any, Literal
@@ -10,12 +11,13 @@ from django.db.models import Model
 from actuarial.errors import Refusal, suggest
 from actuarial.terms.base import MonthDay, Switch, TableName, Terms
 from plans.bulk import Stamp
+from plans.loading.amendments import amended_terms
 from plans.loading.census import load_file
 from plans.loading.load import FILES, SECTIONS, Load
 from plans.loading.series import load_series
 from plans.lookup import series_for, tables_for
-from plans.models import Plan, RateTable, Tier
-from sheets.rate_tables import read_table
+from plans.models import Amendment, Plan, RateTable, Tier
+from sheets.rate_tables import read_table_file
 from sheets.reading import decode, read_bytes
 from sheets.xtbml import SOA
 
@@ -46,23 +48,41 @@ def load_plan(load: Load, path: Path) -> Plan:
         series = SeriesSection.parse(entry, f"{file.name}, series '{entry['name']}'")
         load_series(load, file.parent / series.file, series.name, series.kind)
     loaded: set[tuple[str, str]] = set()
+
+    def checked(terms: Terms, where: str) -> dict[str, Any]:
+        try:
+            for mark, table in terms.marked(TableName):
+                if (mark.kind, table) not in loaded and not table.startswith(SOA):
+                    _load_table(load, plan, file.parent, table, mark.kind)
+                    loaded.add((mark.kind, table))
+            tables_for(plan, terms)
+            series_for(terms)
+        except Refusal as refusal:
+            raise Refusal(f"{where}: {refusal}") from None
+        load.warnings += [f"{where}: {caution}" for caution in terms.cautions()]
+        return {"terms": terms.stored()}
+
     for heading, model in SECTIONS.items():
-        entries = _entries(document, heading, file)
-        for position, entry in enumerate(entries, 1):
-            name = entry.pop("name")
+        stored: list[Any] = list(model._default_manager.filter(plan=plan))
+        stored += Amendment.objects.filter(tier__plan=plan) if model is Tier else []
+        listed = []
+        for position, entry in enumerate(_entries(document, heading, file), 1):
+            name, amendments = (
+                entry.pop("name"),
+                entry.pop("amendment", []) if model is Tier else [],
+            )
             where = f"{file.name}, {heading} '{name}'"
-            terms = model.schema.parse(entry, where)
-            try:
-                for mark, table in terms.marked(TableName):
-                    if (mark.kind, table) not in loaded and not table.startswith(SOA):
-                        _load_table(load, plan, file.parent, table, mark.kind)
-                        loaded.add((mark.kind, table))
-                tables_for(plan, terms)
-                series_for(terms)
-            except Refusal as refusal:
-                raise Refusal(f"{where}: {refusal}") from None
-            values = {"terms": terms.stored()} | ({"position": position} if model is Tier else {})
-            _save(load, stamp, model, {"plan": plan, "name": name}, values)
+            values = checked(model.schema.parse(entry, where), where)
+            values |= {"position": position} if model is Tier else {}
+            listed.append(record := _save(load, stamp, model, {"plan": plan, "name": name}, values))
+            for day, terms in amended_terms(entry, amendments, where):
+                key = {"tier": record, "effective": day}
+                listed.append(_save(load, stamp, Amendment, key, checked(terms, where)))
+        load.warnings += [
+            f"The {each._meta.verbose_name} '{each}' is not in {file.name}, and stays in use."
+            for each in stored
+            if listed and each not in listed
+        ]
     if path.is_dir():
         for kind in FILES:
             if (path / f"{kind}.csv").exists():
@@ -99,7 +119,7 @@ def _entries(document: dict[str, Any], heading: str, file: Path) -> list[dict[st
 
 def _load_table(load: Load, plan: Plan, folder: Path, name: str, kind: str) -> None:
     key = {"plan": plan, "name": name, "kind": kind}
-    if not (folder / name).is_file():
+    if not os.path.isfile(folder / name):  # noqa: PTH113  Path's own raises on a long name.
         if not RateTable.objects.filter(**key).exists():
             beside = [file.name for file in folder.glob("*.csv")]
             raise Refusal(
@@ -108,7 +128,7 @@ def _load_table(load: Load, plan: Plan, folder: Path, name: str, kind: str) -> N
             )
         load.warnings.append(f"There is no file {name}, so the stored table of that name is kept.")
         return
-    table = read_table(decode(read_bytes(folder / name), name), name, kind)
+    table = read_table_file(read_bytes(folder / name), name, kind)
     _save(load, load.stamp(name), RateTable, key, {"content": table.model_dump(mode="json")})
 
 

@@ -71,7 +71,11 @@ class CorrectionForm(ActionForm):
     reason = forms.CharField(max_length=500)
 
     def blocks(self) -> Sequence[Block]:
-        note = "This adds an entry to the ledger. Later reviews measure from the corrected amount."
+        note = (
+            "This adds an entry to the ledger, and later reviews measure from the new amount. "
+            "Unless it dates from the pension's start, it ends any claim to increases that earlier "
+            "years capped or skipped."
+        )
         return [Note(note), ledger_table(self.record)]
 
     def act(self) -> str:

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from jobs.actors import Actor
 from jobs.pages import CalculationAdmin
-from pages.admin import url_of
+from pages.admin import searched, url_of
 from pages.blocks import Block, Figure, Figures, Link, Note, Table
 from pages.forms import ActionForm
 from plans.admin.choices import TermsChoice
@@ -19,7 +19,7 @@ from retirees.approval import approve, obstacle
 from retirees.drafting import start_review
 from retirees.inputs import Setup
 from retirees.models import Policy, Review, Status
-from sheets.writing import Heading, Listing
+from sheets.writing import Listing
 from store.lines import Lines
 from store.runs import frozen_setup
 from store.tables import review_lines
@@ -118,14 +118,13 @@ class ReviewAdmin(CalculationAdmin):
     def result_blocks(self, request: HttpRequest, calculation: Review) -> list[Block]:
         figures = results.figures_of([calculation])[0]
         setup = Setup.model_validate_json(frozen_setup(calculation.job.result_id))
-        terms = [Heading("term", "Term"), Heading("value", "Value")]
         return [
             _standing(calculation, Actor.of(request)),
             *(Note(text, "warning") for text in [*figures["warnings"], *_cautions(figures, setup)]),
             headline(figures),
             Note(results.who_led(figures)),
             _lines_table(request, calculation, figures),
-            Table(Listing(f"Policy: {calculation.policy}", terms, list(setup.policy.in_words()))),
+            Table(Listing.of_pairs(f"Policy: {calculation.policy}", setup.policy.in_words())),
         ]
 
 
@@ -154,7 +153,7 @@ def _cautions(figures: dict[str, Any], setup: Setup) -> list[str]:
 
 
 def _lines_table(request: HttpRequest, review: Review, figures: dict[str, Any]) -> Table:
-    search = request.GET.get("q", "").strip().replace("\0", "")
+    search = searched(request)
     first = [(review_lines.c.exception != "").desc(), review_lines.c.flagged.desc()]
     found = Lines(review_lines, review.job, search=search, first=first)
     page = found.page(request.GET.get("page"), 25)

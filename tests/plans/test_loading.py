@@ -149,7 +149,7 @@ def test_migrate_brings_the_series_and_keeps_what_staff_entered(db, tmp_path):
 
     found = [awi.get(year=year).value for year in (2022, 2023, 2024)]
     assert found == [Decimal("63795.13"), Decimal("66621.80"), 70000]
-    assert Series.objects.count() == 5
+    assert Series.objects.count() == 7
     assert not Figure.objects.filter(series__name="cpi-u", year=2025, month=10).exists()
 
 

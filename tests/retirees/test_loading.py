@@ -5,7 +5,7 @@ import pytest
 
 from retirees import ledger
 from retirees.models import LedgerEntry, Pension
-from tests.support import CLERK, MEMBERS, PENSION_HEADER, folder, load, refused, review, run
+from tests.support import CLERK, MEMBERS, PENSION_HEADER, PLAN, folder, load, refused, review, run
 
 CURRENT = f"{PENSION_HEADER},current_pension,current_from"
 HOLDER = "R,1955-01-01,F"
@@ -57,6 +57,7 @@ def test_a_correction_leaves_a_later_stated_amount_standing(db, tmp_path):
         (f"{PENSION_HEADER}\n{HOLDER},2024-02-01,1,0", "already has a pension from 2024-01-01"),
         (f"{CURRENT}\n{HOLDER},2024-01-01,1,0,2,", "Give both or neither"),
         (f"{CURRENT}\n{HOLDER},2024-01-01,1,0,2,2023-01-01", "before start_date"),
+        (f"{PENSION_HEADER},form\n{HOLDER},2024-01-01,1,0,pop-up", "form 'pop-up' is not a form"),
         (f"{PENSION_HEADER},survivor_of\n{HOLDER},2024-01-01,1,0,Z", "survivor_of 'Z'"),
     ],
 )
@@ -66,3 +67,21 @@ def test_a_faulty_pension_is_refused(db, tmp_path, pensions, message):
     assert message in refused("load", "plan", folder(tmp_path, pensions=pensions))
 
     assert LedgerEntry.objects.count() == 1
+
+
+def test_an_old_file_cannot_undo_a_starting_amount_corrected_on_the_site(db, tmp_path):
+    pensions = f"{PENSION_HEADER}\n{HOLDER},2024-01-01,1000,0\n"
+    load(tmp_path, pensions=pensions)
+    ledger.correct(Pension.objects.get(), Decimal(900), date(2024, 1, 1), "Wrong service", CLERK)
+
+    assert "would undo the correction to 900.00" in refused("load", "plan", tmp_path)
+
+    load(tmp_path, pensions=pensions.replace("1000", "900"))
+    assert amounts("2025-01-01") == ["900.00"]
+
+
+def test_an_amount_dated_after_the_policy_began_is_pointed_out(db, tmp_path):
+    plan = PLAN.replace('name = "usual"', 'name = "usual"\nfrom_year = 2025')
+    load(tmp_path, plan, pensions=f"{CURRENT}\n{HOLDER},2010-01-01,1000,0,1400,2025-06-01\n")
+
+    assert "Amounts on record from after 2025-01-01: 1" in review(2025)["warnings"][0]

@@ -71,7 +71,8 @@ def test_a_rate_is_typed_as_a_percentage_and_the_change_is_remembered(sample, cl
     [
         ({"term_benefit_rate": "175"}, "175% is out of range"),
         ({"term_benefit_years": ""}, "Benefit: a final-average formula needs years"),
-        ({"term_early_age": ""}, "This is required"),
+        ({"term_early_0_reduction": ""}, "Early retirement 1: early retirement without"),
+        ({"term_benefit_rate": "0.0175"}, "Type 1.75 for 1.75%"),
         ({"name": "career"}, "already exists"),
     ],
 )

@@ -5,10 +5,9 @@ import json
 import openpyxl
 import pytest
 
-from actuarial.census import Census
 from actuarial.totals import Totals
-from actuarial.valuation import Setup, Valuer
-from plans.models import Basis, Plan, Salary
+from actuarial.valuation import Valuer
+from plans.models import Basis, Plan
 from store import runs
 from tests import support
 from tests.support import CASES, MEMBERS, SALARIES, figures, load, refused, rows, run, value
@@ -52,24 +51,11 @@ def test_without_assets_it_gives_liabilities_and_says_what_funding_needs(sample)
     assert "need the plan's assets on 2025-01-01" in result["warnings"][0]
 
 
-def test_a_later_correction_changes_no_result_and_the_frozen_inputs_give_it_again(sample):
-    first = value("sample")
-    Salary.objects.update(amount=1)
-    assert value("sample")["totals"] != first["totals"]
-
-    job = Valuation.objects.get(pk=first["id"]).job
-    valuer, totals = Valuer(Setup.model_validate_json(runs.frozen_setup(job.result_id))), Totals()
-    for arrays in runs.frozen_chunks(job.result_id):
-        totals.add(valuer.value(Census.from_arrays(arrays)))
-
-    assert totals.overall == first["totals"] == runs.summary_of(job)["totals"]
-
-
 def test_the_size_of_a_chunk_changes_nothing(sample):
     whole = value("sample")
     setup = read_setup(Basis.objects.get(name="funding"), Valuation.objects.get().date)
 
-    valuer, totals = Valuer(setup), Totals()
+    valuer, totals = Valuer(setup), Totals("abc")
     for census in read_census(Plan.objects.get(), setup, size=5):
         totals.add(valuer.value(census))
 

@@ -39,7 +39,7 @@ def trend_blocks(trend: Trend) -> list[Block]:
                 "rate",
                 dates,
                 _lines(valued, funded_ratio="Funded ratio"),
-                "Assets as a share of the liability.",
+                "Assets as a share of the liability. A date with no assets on record is blank.",
                 urls=runs,
             ),
             Chart(

@@ -1,50 +1,29 @@
 from typing import Any
 from urllib.parse import urlencode
 
-from django import forms
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import URLPattern, reverse
 
-from actuarial.valuation import Setup
-from jobs.actors import Actor
+from actuarial.errors import Refusal
 from jobs.pages import CalculationAdmin
-from pages.admin import url_of
-from pages.blocks import Block, Figure, Figures, Link, Note, Table
-from pages.forms import ActionForm
-from plans.admin.choices import TermsChoice
+from pages.admin import searched
+from pages.blocks import Block, Chart, Charts, Figure, Figures, Link, Note, Table
+from pages.downloads import download
 from plans.models import Basis, Plan
-from sheets.writing import Heading, Listing
+from sheets.writing import Listing
 from store.lines import Lines
-from store.runs import frozen_setup
 from store.tables import valuation_lines
-from valuations import results
+from valuations import comparing, results, tracing
+from valuations.admin.forms import CompareForm, RerunForm, StartForm, describe
 from valuations.admin.trend import trend_blocks
+from valuations.frozen import setup_of, terms_in_words
 from valuations.models import Valuation
-from valuations.running import start_valuation
 from valuations.trend import Trend, usual_basis
 
 _SHOWN = ["member_id", "status", "pvfb", "ean_liability", "ean_normal_cost", "payroll", "pensions"]
-
-
-class StartForm(ActionForm):
-    title = "Run a valuation"
-    button = "Run the valuation"
-
-    basis = TermsChoice(Basis, label="Plan and basis", help_text="A basis is a set of assumptions.")
-    date = forms.DateField(
-        label="Valuation date",
-        help_text="Usually the first day of a plan year. Any past date can be valued.",
-    )
-
-    def prepare(self) -> None:
-        TermsChoice.offer(self, "basis")
-
-    def act(self) -> str:
-        data = self.cleaned_data
-        return url_of(start_valuation(data["basis"], data["date"], Actor.of(self.request)))
 
 
 def headline(funding: dict[str, Any]) -> list[Figure]:
@@ -64,14 +43,20 @@ class ValuationAdmin(CalculationAdmin):
     list_select_related = ["plan", "basis", "job"]
     start_form = StartForm
 
-    def state(self, valuation: Valuation) -> str:
-        return valuation.job.state.capitalize()
-
     def lines(self, calculation: Valuation) -> Listing:
         return results.lines(calculation)
 
     def get_urls(self) -> list[URLPattern]:
-        return [self.route("trend/<slug:code>/", self.trend_view, "trend"), *super().get_urls()]
+        return [
+            self.route("trend/<slug:code>/", self.trend_view, "trend"),
+            self.route("<int:pk>/results.xlsx", self.workbook_view, "workbook"),
+            self.route("<int:pk>/trace/<int:member>/", self.trace_view, "trace"),
+            self.route("<int:pk>/trace/<int:member>.<str:ending>", self.trace_view, "trace_file"),
+            self.route("<int:pk>/rerun/", self.rerun_view, "rerun"),
+            self.route("<int:pk>/compare/", self.choose_view, "choose"),
+            self.route("<int:pk>/compare/<int:other>/", self.compare_view, "compare"),
+            *super().get_urls(),
+        ]
 
     def trend_url(self, basis: Basis) -> str:
         return f"{self.url('trend', basis.plan.code)}?{urlencode({'basis': basis.name})}"
@@ -92,34 +77,108 @@ class ValuationAdmin(CalculationAdmin):
         )
 
     def result_links(self, request: HttpRequest, calculation: Valuation) -> list[Link]:
-        trend = Link("See the trend", self.trend_url(calculation.basis), primary=True)
-        return [trend, *super().result_links(request, calculation)]
+        pk = calculation.pk
+        return [
+            Link("See the trend", self.trend_url(calculation.basis), primary=True),
+            Link("Gain and loss", f"{reverse('admin:valuations_gainloss_add')}?later={pk}"),
+            Link("Compare", self.url("choose", pk)),
+            Link("Rerun", self.url("rerun", pk)),
+            Link("Results as a workbook", self.url("workbook", pk)),
+            *super().result_links(request, calculation),
+        ]
 
     def result_blocks(self, request: HttpRequest, calculation: Valuation) -> list[Block]:
         figures, job = results.figures_of([calculation])[0], calculation.job
-        setup = Setup.model_validate_json(frozen_setup(job.result_id))
-        search = request.GET.get("q", "").strip().replace("\0", "")
-        found = Lines(valuation_lines, job, search=search)
+        found = Lines(valuation_lines, job, search=searched(request))
         page = found.page(request.GET.get("page"), 15)
-        terms = [Heading("term", "Assumption"), Heading("value", "Value")]
+        years, duration = figures["expected_payments"], figures["duration"]
+        blocks: list[Block] = [Note(text, "warning") for text in figures["warnings"]]
+        if calculation.rerun_of_id:
+            tone: Any = "good" if figures["rerun"]["agrees"] else "error"
+            blocks.append(Note(results.rerun_verdict(figures), tone))
         return [
-            *(Note(text, "warning") for text in figures["warnings"]),
+            *blocks,
             Figures(headline(figures["funding"]), f"{calculation.plan}, basis {calculation.basis}"),
             Table(results.totals_table(figures)),
             Table(
                 results.funding_table(figures),
-                "The aggregate method has no liability but its assets, so its funded ratio is "
-                "measured on the entry age liability.",
+                "The aggregate and frozen initial methods have no liability of their own, so "
+                "their funded ratio is measured on the entry age liability.",
+            ),
+            Table(results.exits_table(figures)),
+            *(
+                Table(results.parts_table(figures, part))
+                for part in ("tier", "group")
+                if len(figures[f"by_{part}"]) > 1
+            ),
+            Table(
+                results.sensitivity_table(figures),
+                f"Duration {duration:.1f}: a point of interest moves the liability by about that "
+                "many percent."
+                if duration
+                else "",
+            ),
+            Charts(
+                [
+                    Chart(
+                        "Expected payments",
+                        "money",
+                        [str(year["year"]) for year in years],
+                        {"Payments": [year["payments"] for year in years]},
+                        "To today's members, for all their service. The workbook has each year.",
+                        "bar",
+                    )
+                ]
             ),
             Table(
                 results.listing("Members", page, _SHOWN),
-                urls=[reverse("admin:plans_member_change", args=[row.member]) for row in page],
+                "Open a member to see the working, year by year.",
+                urls=[self.url("trace", calculation.pk, row.member) for row in page],
                 page=page,
-                search=search,
+                search=searched(request),
             ),
             Table(
-                Listing("Assumptions, as they were", terms, list(setup.basis.in_words())),
-                f"Run by {job.started_by}, with Pensionbook {figures['version']}. Later changes "
-                "to the records do not alter this result.",
+                Listing.of_pairs("Terms and assumptions", terms_in_words(setup_of(calculation))),
+                f"As they were when {job.started_by} ran it, with Pensionbook "
+                f"{figures['version']}. Later changes to the records do not alter this result.",
             ),
         ]
+
+    def workbook_view(self, request: HttpRequest, pk: int) -> Any:
+        figures = results.figures_of([self.finished(request, pk)])[0]
+        return download(f"valuation-{pk}-results", "xlsx", *results.all_tables(figures))
+
+    def trace_view(self, request: HttpRequest, pk: int, member: int, ending: str = "") -> Any:
+        valuation = self.finished(request, pk)
+        try:
+            traced = tracing.trace_member(valuation, key=member)
+        except Refusal:
+            raise Http404 from None
+        if ending:
+            return download(f"valuation-{pk}-trace-{member}", ending, *traced.detail())
+        return self.page(
+            request,
+            valuation,
+            links=[
+                Link("Trace as a workbook", self.url("trace_file", pk, member, "xlsx")),
+                Link("The member's record", reverse("admin:plans_member_change", args=[member])),
+            ],
+            blocks=[
+                Note(traced.verdict, "good" if traced.agrees else "error"),
+                *(Table(each, tracing.HELP.get(each.title, "")) for each in traced.listings()),
+            ],
+        )
+
+    def rerun_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        if not self.has_add_permission(request):
+            raise PermissionDenied
+        return self.form_page(request, RerunForm, self.finished(request, pk))
+
+    def choose_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        return self.form_page(request, CompareForm, self.finished(request, pk))
+
+    def compare_view(self, request: HttpRequest, pk: int, other: int) -> HttpResponse:
+        first, second = self.finished(request, other), self.finished(request, pk)
+        note = Note(f"First: {describe(first)}. Second: {describe(second)}.")
+        tables = [Table(each, empty="None.") for each in comparing.compare(first, second)[1]]
+        return self.page(request, second, blocks=[note, *tables])

@@ -18,6 +18,25 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("run_id", "part"),
     )
     op.create_table(
+        "gain_lines",
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("member", sa.BigInteger(), nullable=False),
+        sa.Column("member_id", sa.Text(), nullable=False),
+        sa.Column("gain", sa.Double(), nullable=False),
+        sa.Column("pay", sa.Double(), nullable=False),
+        sa.Column("deaths", sa.Double(), nullable=False),
+        sa.Column("withdrawals", sa.Double(), nullable=False),
+        sa.Column("retirements", sa.Double(), nullable=False),
+        sa.Column("disablements", sa.Double(), nullable=False),
+        sa.Column("new_entrants", sa.Double(), nullable=False),
+        sa.Column("pension_increases", sa.Double(), nullable=False),
+        sa.Column("data_corrections", sa.Double(), nullable=False),
+        sa.Column("plan_changes", sa.Double(), nullable=False),
+        sa.Column("assumption_changes", sa.Double(), nullable=False),
+        sa.PrimaryKeyConstraint("run_id", "member"),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
         "review_lines",
         sa.Column("run_id", sa.Integer(), nullable=False),
         sa.Column("pension", sa.BigInteger(), nullable=False),
@@ -67,6 +86,11 @@ def upgrade() -> None:
         sa.Column("uc_normal_cost", sa.Double(), nullable=False),
         sa.Column("payroll", sa.Double(), nullable=False),
         sa.Column("pvfs_first_year", sa.Double(), nullable=False),
+        sa.Column("member_contributions", sa.Double(), nullable=False),
+        sa.Column("pvfb_retirement", sa.Double(), nullable=False),
+        sa.Column("pvfb_withdrawal", sa.Double(), nullable=False),
+        sa.Column("pvfb_disability", sa.Double(), nullable=False),
+        sa.Column("pvfb_death", sa.Double(), nullable=False),
         sa.Column("pensions", sa.Double(), nullable=False),
         sa.PrimaryKeyConstraint("run_id", "member"),
         sqlite_with_rowid=False,
@@ -86,4 +110,5 @@ def upgrade() -> None:
     guards.forbid("summaries", "UPDATE", "DELETE")
     guards.guard_run_table("frozen_inputs")
     guards.guard_run_table("valuation_lines")
+    guards.guard_run_table("gain_lines")
     guards.guard_run_table("review_lines")

@@ -1,0 +1,30 @@
+"""Reading back a stored valuation's frozen inputs."""
+
+from collections.abc import Iterator
+
+from actuarial.census import Census
+from actuarial.errors import Refusal
+from actuarial.setup import Setup
+from store import runs
+from valuations.models import Valuation
+
+
+def find_valuation(pk: int) -> Valuation:
+    found = Valuation.objects.finished().filter(pk=pk).first()
+    if found is None:
+        raise Refusal(f"There is no finished valuation {pk}. Use an id that `value` printed.")
+    return found
+
+
+def setup_of(valuation: Valuation) -> Setup:
+    return Setup.model_validate_json(runs.frozen_setup(valuation.job.result_id))
+
+
+def census_of(valuation: Valuation) -> Census:
+    return Census.joined(runs.frozen_chunks(valuation.job.result_id))
+
+
+def terms_in_words(setup: Setup) -> Iterator[tuple[str, str]]:
+    yield from setup.basis.in_words()
+    for name, tier in setup.tiers:
+        yield from tier.in_words(f"Tier {name}")

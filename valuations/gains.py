@@ -1,0 +1,136 @@
+"""Gain and loss between two stored valuations: its job, and its tables."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from django.db import transaction
+from sqlalchemy import Row
+
+from actuarial.census import STATUSES
+from actuarial.dates import years_on
+from actuarial.errors import Refusal
+from actuarial.gains import analyse
+from actuarial.measures import SOURCES
+from jobs import queue as jobs
+from jobs.actors import Actor
+from jobs.runner import Attempt, Done
+from sheets.writing import Heading, Listing
+from store import runs
+from store.lines import Lines
+from store.tables import gain_lines
+from valuations.frozen import census_of, setup_of
+from valuations.models import GainLoss, Valuation
+
+KIND = "gain and loss"
+
+
+def label(key: str) -> str:
+    return key.replace("_", " ").capitalize()
+
+
+def year_before(later: Valuation) -> Valuation:
+    """The newest valuation a year earlier: on the same basis, if there is one."""
+    day = years_on(later.date, -1)
+    earlier = Valuation.objects.originals().filter(plan=later.plan, date=day)
+    found = earlier.filter(basis=later.basis).first() or earlier.first()
+    if found is None:
+        raise Refusal(f"There is no valuation a year earlier. Value the plan on {day} first.")
+    return found
+
+
+@transaction.atomic
+def start_gain_loss(
+    earlier: Valuation, later: Valuation, actor: Actor, *, queue: bool = True
+) -> GainLoss:
+    if earlier.plan_id != later.plan_id:
+        raise Refusal("These valuations are of different plans. Choose two of the same plan.")
+    job = jobs.create(KIND, actor, queue=queue)
+    return GainLoss.objects.create(job=job, earlier=earlier, later=later)
+
+
+def run(attempt: Attempt) -> Done:
+    analysis = GainLoss.objects.get(job=attempt.job)
+    attempt.report(0.1, "Rolling the earlier valuation forward")
+    earlier, later = analysis.earlier, analysis.later
+    found = analyse(setup_of(earlier), census_of(earlier), setup_of(later), census_of(later))
+    by_source = np.array(list(found.by_member.values()))
+    moved = by_source.any(axis=0)
+    columns = {"member": found.keys, "member_id": found.member_ids, "gain": by_source.sum(axis=0)}
+    with runs.writing(attempt.job) as writer:
+        writer.add_lines(
+            gain_lines,
+            {n: array[moved].tolist() for n, array in (columns | found.by_member).items()},
+        )
+        writer.seal(found.summary)
+    return Done(writer.id)
+
+
+def figures_of(analysis: GainLoss) -> dict[str, Any]:
+    about = {"id": analysis.pk, "earlier": analysis.earlier_id, "later": analysis.later_id}
+    return about | runs.summary_of(analysis.job)
+
+
+def tables(figures: dict[str, Any]) -> list[Listing]:
+    liability, assets = figures["liability"], figures["assets"]
+    size = liability["actual"]
+    gains = figures["gains"] | {"total": figures["total_gain"]}
+    interest = (
+        liability["expected"]
+        - liability["opening"]
+        - liability["normal_cost"]
+        + liability["benefits_paid"]
+    )
+    return [
+        Listing(
+            "Gain by source",
+            [
+                Heading("source", "Source"),
+                Heading("gain", "Gain", "money"),
+                Heading("share", "Share of the liability", "rate"),
+            ],
+            [
+                [label(s), gain, gain / size if size and gain is not None else None]
+                for s, gain in gains.items()
+            ],
+        ),
+        Listing(
+            "The year's roll-forward",
+            [
+                Heading("step", "Step"),
+                Heading("liability", "Liability", "money"),
+                Heading("assets", "Assets", "money"),
+            ],
+            [
+                ["A year earlier", liability["opening"], assets["opening"]],
+                ["Normal cost", liability["normal_cost"], None],
+                ["Benefits paid", -liability["benefits_paid"], None],
+                ["Interest", interest, None],
+                ["Expected", liability["expected"], assets["expected"]],
+                ["Actual", size, assets["actual"]],
+            ],
+        ),
+        Listing(
+            "Members by status",
+            [Heading("movement", "Movement"), *(Heading(s, label(s), "number") for s in STATUSES)],
+            [
+                [label(name), *(row[s] for s in STATUSES)]
+                for name, row in figures["members"].items()
+            ],
+        ),
+    ]
+
+
+def report(analysis: GainLoss) -> tuple[dict[str, Any], list[Listing | str]]:
+    figures = figures_of(analysis)
+    return figures, [f"{analysis}. A loss is negative.", *tables(figures)]
+
+
+def lines(analysis: GainLoss) -> Listing:
+    return listing("Lines", Lines(gain_lines, analysis.job))
+
+
+def listing(title: str, rows: Iterable[Row[Any]]) -> Listing:
+    headings = [Heading("member_id", "Member")]
+    headings += [Heading(key, label(key), "money") for key in ("gain", *SOURCES)]
+    return Listing(title, headings, ([getattr(row, h.key) for h in headings] for row in rows))

@@ -1,0 +1,58 @@
+from argparse import ArgumentParser
+from dataclasses import asdict
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from actuarial import social_security
+from actuarial.errors import Refusal
+from actuarial.law import SOCIAL_SECURITY
+from jobs.commands import Command as Base
+from jobs.commands import argument
+from plans.lookup import series_for
+from sheets import cells
+from sheets.display import show
+from sheets.reading import Column, read_file
+from sheets.writing import Listing
+
+_COLUMNS = [Column("year", cells.year, True), Column("earnings", cells.amount, True)]
+
+
+class Command(Base):
+    help = "Estimate a Social Security benefit under present law, with covered compensation."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--born", required=True, type=argument(cells.day), metavar="DATE")
+        parser.add_argument(
+            "--claim", required=True, type=argument(cells.period), metavar="YEAR-MONTH"
+        )
+        parser.add_argument(
+            "--earnings", required=True, type=Path, metavar="FILE", help="CSV of year and earnings"
+        )
+        parser.add_argument(
+            "--fill", action="store_true", help="fill missing years from age 22 by the wage index"
+        )
+        self.add_format(parser)
+
+    def handle(self, *args: Any, born: date, claim: tuple[int, int], **options: Any) -> None:
+        sheet, series = read_file(options["earnings"], _COLUMNS), series_for(also=SOCIAL_SECURITY)
+        sheet.refuse_duplicates("year")
+        if not claim[1] or not sheet.rows:
+            raise Refusal("Give a month to claim in, such as 2026-01, and a year of earnings.")
+        earnings = {row["year"]: float(row["earnings"]) for row in sheet.rows}
+        if options["fill"]:
+            earnings = social_security.filled_earnings(earnings, born, series)
+        benefit = social_security.retirement_benefit(born, date(*claim, 1), earnings, series)
+        figures = asdict(benefit) | {
+            "yearly": benefit.yearly,
+            "covered_compensation": social_security.covered_compensation(
+                born.year, claim[0], series
+            ),
+        }
+        rows = [
+            (key.replace("_", " ").capitalize(), show(v, "money")) for key, v in figures.items()
+        ]
+        self.show(
+            figures | {"estimate": True},
+            [Listing.of_pairs("An estimate, monthly unless yearly", rows)],
+        )
