@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint install pins
+.PHONY: demo test lint bench install pins
 
 demo: install
 	$(BIN)/python manage.py demo $(if $(PORT),--port $(PORT))
@@ -14,6 +14,9 @@ lint: .venv/requirements-dev.installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+bench: install
+	$(BIN)/python -m benchmarks.reviews
 
 install: .venv/requirements.installed
 

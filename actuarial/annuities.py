@@ -31,6 +31,8 @@ class Strand(NamedTuple):
 
 def strands(form: Form, deaths: Floats, spouse_deaths: Floats, married: float = 1) -> list[Strand]:
     """A survivor is paid while the spouse lives, less while both do."""
+    if not form.for_life:
+        return [Strand(min(form.certain_years, 1), np.zeros((AGES, AGES)), form.certain_years)]
     own = Strand(1, 1 - deaths, form.certain_years)
     share = form.survivor_share * married
     if not share:

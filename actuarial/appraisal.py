@@ -26,6 +26,7 @@ _ABOVE_PAY = (
 )
 _NO_PAY = "These active members have a salary of 0: {}. Correct it, or record the exit."
 _DEAD = "These members are recorded as dead, but their pensions were valued: {}. End the pensions."
+_NO_PENSION = "These members retired, but have no pension and so no liability: {}. Record them."
 _WORKING = (
     "These members draw a pension but have no exit date, so were valued as active: {}. "
     "Record the exit, if there was one."
@@ -64,6 +65,10 @@ class Appraisal:
             _WORKING: active & drawing,
         }.items():
             self._doubts[doubt] += people.member_id[who].tolist()
+        everyone = census.people
+        unpaid = (everyone.exit_reason == "retired") & (everyone.exit < day)
+        unpaid &= ~np.isin(everyone.key, pensions.person)
+        self._doubts[_NO_PENSION] += everyone.member_id[unpaid].tolist()
         return lines
 
     def summary(self) -> dict[str, Any]:

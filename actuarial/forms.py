@@ -12,9 +12,12 @@ _CERTAIN = re.compile(r"(?:certain|certainand|c)(?:life|l)?(\d{1,2})")
 class Form(NamedTuple):
     survivor_share: float = 0
     certain_years: int = 0
+    for_life: bool = True
 
     @property
     def code(self) -> str:
+        if not self.for_life:
+            return f"term-{self.certain_years}"
         if self.survivor_share:
             return f"joint-{self.survivor_share * 100:g}"
         return f"certain-{self.certain_years}" if self.certain_years else LIFE
@@ -23,6 +26,8 @@ class Form(NamedTuple):
     def label(self) -> str:
         if self.survivor_share:
             return f"For life, then {self.survivor_share * 100:g}% to the spouse"
+        if not self.for_life:
+            return f"For {self.certain_years} years"
         if self.certain_years:
             return f"For life, and at least {self.certain_years} years"
         return "For life"
@@ -37,9 +42,11 @@ def parse_form(code: str) -> Form:
         return Form(survivor_share=float(joint[1]) / 100)
     if (certain := _CERTAIN.fullmatch(bare)) and 0 < int(certain[1]) <= 30:
         return Form(certain_years=int(certain[1]))
+    if (term := re.fullmatch(r"term(\d{1,2})", bare)) and 0 < int(term[1]) <= 30:
+        return Form(certain_years=int(term[1]), for_life=False)
     raise ValueError(
-        "is not a form that can be valued. Use life, joint-50 (the survivor's percentage) or "
-        "certain-10 (the years guaranteed)"
+        "is not a form that can be valued. Use life, joint-50 (the survivor's percentage), "
+        "certain-10 (for life, and 10 years at least) or term-10 (for 10 years only)"
     )
 
 

@@ -174,12 +174,13 @@ class _Year:
         share = np.where(known, was_drawn, share.clip(0, 1))
         implied = each_unit * (new.year_ago * (1 + self.increase * share) + new.corrected)
         due = new.weight * new.year_ago * was_drawn * self.paying
-        going_on = known & still
+        going_on, started = known & still, new.start <= np.datetime64(self.old.date)
         parts = [
             ("pension_increases", each_unit * new.amount - implied, still),
             ("data_corrections", implied + due, going_on),
-            ("pension_increases", paid - due, going_on & was_drawn),
-            ("retirements", paid, going_on & ~was_drawn),
+            ("pension_increases", paid - due, going_on & started),
+            # A deferred pension is valued from the nearest whole year, but paid from its day.
+            ("retirements", paid - due, going_on & ~started),
             ("deaths", paid, known & ended),
             ("data_corrections", paid, known & ~still & ~ended),
         ]

@@ -5,7 +5,8 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-START, STATED, INCREASE, CORRECTION = "start", "stated", "increase", "correction"
+START, STATED, CORRECTION, CARRIED = "start", "stated", "correction", "carried"
+INCREASE, REVERSAL = "increase", "reversal"
 
 
 class Entry(NamedTuple):
@@ -18,9 +19,16 @@ class Entry(NamedTuple):
 def in_order(entries: Iterable[Entry]) -> list[Entry]:
     """Order entries, given as they were posted, so that each supersedes those before it.
 
-    A starting amount holds from the pension's start, wherever that day is later moved to.
+    A reversal and the increase that it undoes cancel out. A starting amount holds from the
+    pension's start, wherever that day is later moved to.
     """
-    return sorted(entries, key=lambda entry: date.min if entry.kind == START else entry.effective)
+    standing: list[Entry] = []
+    for entry in entries:
+        if entry.kind == REVERSAL:
+            standing = [each for each in standing if each.review_year != entry.review_year]
+        else:
+            standing.append(entry)
+    return sorted(standing, key=lambda each: date.min if each.kind == START else each.effective)
 
 
 def amount_on(ledger: Sequence[Entry], day: date) -> Decimal:

@@ -1,6 +1,6 @@
 """Money that someone is paid: exact, and rounded in one place."""
 
-from decimal import ROUND_HALF_UP, Context, Decimal
+from decimal import ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
 
 CENT = Decimal("0.01")
 EXACT = Context(prec=50, rounding=ROUND_HALF_UP)
@@ -11,6 +11,10 @@ def to_cent(amount: Decimal) -> Decimal:
     """Round half up to the cent."""
     # A ratio such as 310 / 300 has no last digit, which can leave a true half cent just short.
     return EXACT.quantize(EXACT.quantize(amount, _NOISE), CENT)
+
+
+def down_to_cent(amount: Decimal) -> Decimal:
+    return EXACT.quantize(amount, _NOISE).quantize(CENT, ROUND_FLOOR, EXACT)
 
 
 def as_cents(amount: Decimal) -> int:

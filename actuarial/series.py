@@ -2,12 +2,13 @@
 
 from collections import Counter
 from decimal import Decimal
-from math import prod
+from math import ceil, prod
 from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict
 
 from actuarial.errors import Refusal, some
+from actuarial.money import exact
 from actuarial.terms.policy import Index
 
 WHOLE_YEAR = 0
@@ -65,6 +66,20 @@ class Reader:
         return self.has_months and self.series.kind == "rate"
 
     def change(self, year: int, after_month: int = -1) -> Decimal:
+        """The year's change, after the policy's shares, margin, rounding and bounds."""
+        index, published = self.index, self.published_change(year, after_month)
+        share = exact(index.share)
+        change = share * published + exact(index.margin)
+        for step in index.steps:
+            change += (exact(step.share) - share) * max(published - exact(step.above), Decimal(0))
+            share = exact(step.share)
+        if index.round_up_to:
+            change = ceil(round(change / exact(index.round_up_to), 20)) * exact(index.round_up_to)
+        if index.floor is not None:
+            change = max(change, exact(index.floor))
+        return change if index.ceiling is None else min(change, exact(index.ceiling))
+
+    def published_change(self, year: int, after_month: int = -1) -> Decimal:
         """The year's change. Of dated changes, only those after `after_month` count."""
         year -= self.index.lag
         if self.series.kind == "level":
@@ -99,11 +114,11 @@ class MissingFigures(Refusal):
 
 
 def refuse_missing(*readers: Reader) -> None:
-    gaps = [
+    gaps = dict.fromkeys(
         f"Series {reader.series.name} has no figure for {some(sorted(reader.missing), 24)}."
         for reader in readers
         if reader.missing
-    ]
+    )
     if gaps:
         raise MissingFigures(
             f"{' '.join(gaps)} Load the published figure, or record a substitute under Index "

@@ -142,6 +142,7 @@ class Valuer:
             f"active, with no salary for {year} or earlier",
             "Add a salary, or record the exit date.",
         )
+        _refuse(people, found["final_pay"] == 0, "expected to have a final pay of 0", "Clear it.")
         cell, times = self.cell(members), salaries.year - year
         return found, value_members(cell, found, times, salaries.amount, traced=traced)
 
@@ -204,7 +205,9 @@ class Valuer:
             paid[0] += by_time(cell.starting[records.LUMP] / discount)
         for annuity, value in streams:
             if value.any():
-                paid += annuity.expected_payments(value / discount / annuity.values)
+                each_unit = discount * annuity.values
+                starting = np.divide(value, each_unit, out=np.zeros_like(value), where=value != 0)
+                paid += annuity.expected_payments(starting)
         return paid
 
 

@@ -85,13 +85,17 @@ class Pages(ModelAdmin):
     def form_page(
         self, request: HttpRequest, form_class: type[ActionForm], record: Model | None = None
     ) -> HttpResponse:
-        form = form_class(request, record)
+        form, shown = form_class(request, record), dict[str, Any]()
         if form.is_valid():
             try:
-                return redirect(form.act())
+                if not form.preview_button or request.POST.get("confirm") == form.seen():
+                    return redirect(form.act())
+                shown = {"preview": form.preview(), "seen": form.seen()}
             except Refusal as refusal:
                 form.add_error(None, str(refusal).splitlines())
-        return self.page(request, record, template="pages/form.html", form=form, title=form.title)
+        return self.page(
+            request, record, template="pages/form.html", form=form, title=form.title, **shown
+        )
 
 
 class RecordAdmin(HistoryAdmin, Pages):
@@ -108,11 +112,14 @@ class RecordAdmin(HistoryAdmin, Pages):
     def blocks_above(self, request: HttpRequest, record: Any) -> list[Block]:
         return []
 
+    def blocks_for_new(self) -> list[Block]:
+        return []
+
     def render_change_form(
         self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
     ) -> Any:
-        if record := context.get("original"):
-            context["blocks"] = self.blocks_above(request, record)
+        record = context.get("original")
+        context["blocks"] = self.blocks_above(request, record) if record else self.blocks_for_new()
         return super().render_change_form(request, context, *args, **kwargs)
 
     def get_form(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> Any:

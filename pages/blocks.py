@@ -43,6 +43,13 @@ class Note(Block):
 
 
 @dataclass
+class Links(Block):
+    template = "pages/link_row.html"
+    links: Sequence[Link]
+    title: str = ""
+
+
+@dataclass
 class Figures(Block):
     template = "pages/figures.html"
     figures: Sequence[Figure]

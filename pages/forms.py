@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from hashlib import sha256
 from html import escape
 from typing import Any, cast
 
@@ -128,6 +129,8 @@ class ActionForm(forms.Form):
 
     title: str
     button: str
+    # The label of a first button, for a form that shows its working before it acts.
+    preview_button = ""
 
     def __init__(self, request: HttpRequest, record: Any = None) -> None:
         posted = request.method == "POST"
@@ -148,6 +151,13 @@ class ActionForm(forms.Form):
     def blocks(self) -> Sequence[Block]:
         """What to show above the fields."""
         return ()
+
+    def preview(self) -> Sequence[Block]:
+        """What a valid form would do. If there is any, it must be seen before it is done."""
+        return ()
+
+    def seen(self) -> str:
+        return sha256(repr(sorted(self.cleaned_data.items())).encode()).hexdigest()
 
     def act(self) -> str:
         """Do it, and say which page comes next."""

@@ -8,6 +8,7 @@ from django.urls import reverse
 
 from pages.blocks import Block, Figure, Figures, Link, Note
 from plans.models import Plan
+from schedules.admin import notices_of
 from valuations.admin.trend import trend_blocks
 from valuations.admin.valuations import headline
 from valuations.trend import Trend, usual_basis
@@ -23,11 +24,17 @@ def dashboard(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
             Note("There is no plan yet.", link=Link("Add one", reverse("admin:plans_plan_add")))
         ]
     else:
-        blocks = [block for plan in plans for block in _plan(plan, charts=len(plans) == 1)]
+        blocks = [
+            block
+            for plan in plans
+            for block in _plan(
+                plan, charts=len(plans) == 1, notices=request.user.has_perm("schedules.view_notice")
+            )
+        ]
     return context | {"title": "Home", "blocks": blocks}
 
 
-def _plan(plan: Plan, *, charts: bool) -> Iterator[Block]:
+def _plan(plan: Plan, *, charts: bool, notices: bool) -> Iterator[Block]:
     trend = Trend.of(plan, usual_basis(plan))
     links = [
         Link("Trend", reverse("admin:valuations_valuation_trend", args=[plan.code])),
@@ -45,5 +52,7 @@ def _plan(plan: Plan, *, charts: bool) -> Iterator[Block]:
             url = reverse("admin:retirees_review_change", args=[review["id"]])
             text = f"The review for {review['year']} is a draft, waiting for approval."
             yield Note(text, "warning", Link("Open it", url))
+    if notices:
+        yield from notices_of(plan)
     if charts:
         yield trend_blocks(trend)[0]

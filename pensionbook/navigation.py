@@ -10,6 +10,8 @@ _GROUPS = {
         ("Valuations", "calculate", "valuations.valuation"),
         ("Gain and loss", "balance", "valuations.gainloss"),
         ("Yearly reviews", "trending_up", "retirees.review"),
+        ("Policy comparisons", "compare_arrows", "retirees.replay"),
+        ("Schedules", "event_repeat", "schedules.schedule"),
     ],
     "People and money": [
         ("Members", "group", "plans.member"),

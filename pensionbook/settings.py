@@ -1,5 +1,7 @@
 """Django's and Celery's settings. docs/settings.md lists the variables that they read."""
 
+from urllib.parse import quote
+
 import django_stubs_ext
 from django.templatetags.static import static
 
@@ -21,7 +23,7 @@ FORMAT_MODULE_PATH = "pensionbook.formats"
 DATABASES = {"default": environment.database(PENSIONBOOK_HOME)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 MIGRATION_MODULES = {
-    app: f"migrations.{app}" for app in ("jobs", "plans", "retirees", "valuations")
+    app: f"migrations.{app}" for app in ("jobs", "plans", "retirees", "schedules", "valuations")
 }
 
 INSTALLED_APPS = [
@@ -42,6 +44,7 @@ INSTALLED_APPS = [
     "plans",
     "retirees",
     "valuations",
+    "schedules",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
@@ -72,6 +75,13 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
+# With no mail server, messages are kept as files, so that none is lost unseen.
+globals().update(
+    env.email_url("EMAIL_URL", default=f"filemail:///{quote(str(PENSIONBOOK_HOME / 'mail'))}")
+)
+EMAIL_TIMEOUT = 20
+DEFAULT_FROM_EMAIL = env.str("PENSIONBOOK_EMAIL_FROM", "pensionbook@localhost")
+SITE_ADDRESS = env.str("PENSIONBOOK_ADDRESS", "http://127.0.0.1:8000").rstrip("/")
 LOGIN_URL = "admin:login"
 LOGIN_REDIRECT_URL = "admin:index"
 LOGGING = {
@@ -127,5 +137,10 @@ CELERY_BEAT_SCHEDULE = {
         "schedule": JOB_LEASE_SECONDS / 2,
         # Sweeps would otherwise pile up while every worker is busy.
         "options": {"expire_seconds": max(1, round(JOB_LEASE_SECONDS))},
-    }
+    },
+    "Run what is due": {
+        "task": "schedules.tick",
+        "schedule": JOB_LEASE_SECONDS,
+        "options": {"expire_seconds": max(1, round(2 * JOB_LEASE_SECONDS))},
+    },
 }

@@ -77,25 +77,28 @@ def upsert(
     return Counts(len(new), len(changed), len(rows) - len(new) - len(changed))
 
 
-def insert(model: type[Model], rows: Iterable[Mapping[str, Any]]) -> None:
-    """Insert with no history. Fields that a row lacks take their defaults."""
+def insert(
+    model: type[Model], rows: Iterable[Mapping[str, Any]], shared: Mapping[str, Any] | None = None
+) -> None:
+    """Insert with no history. A field that a row lacks is as in `shared`, or at its default."""
     fields = [field for field in model._meta.concrete_fields if not field.primary_key]
-    defaults = [field.get_default() for field in fields]
-    connection.ensure_connection()
     database = connection.cursor().db  # Not the proxy, which looks the thread up on each use.
+    usual = [
+        field.get_db_prep_save((shared or {}).get(field.attname, field.get_default()), database)
+        for field in fields
+    ]
+    places = {field.attname: (place, field.get_db_prep_save) for place, field in enumerate(fields)}
+
+    def prepared(row: Mapping[str, Any]) -> list[Any]:
+        values = usual.copy()
+        for name, value in row.items():
+            place, prepare = places[name]
+            values[place] = prepare(value, database)
+        return values
+
     with connection.wrap_database_errors:
-        insert_rows(
-            connection.connection,
-            model._meta.db_table,
-            [str(field.column) for field in fields],
-            (
-                [
-                    field.get_db_prep_save(row.get(field.attname, default), database)
-                    for field, default in zip(fields, defaults, strict=True)
-                ]
-                for row in rows
-            ),
-        )
+        columns = [str(field.column) for field in fields]
+        insert_rows(connection.connection, model._meta.db_table, columns, map(prepared, rows))
 
 
 def update(model: Any, changes: Mapping[int, Mapping[str, Any]], stamp: Stamp) -> None:

@@ -26,6 +26,8 @@ class Weight(models.FloatField[Any, Any]):
 
 
 class Cents(models.Field[Any, Any]):
+    empty_strings_allowed = False
+
     def get_internal_type(self) -> str:
         return "BigIntegerField"
 

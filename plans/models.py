@@ -48,6 +48,11 @@ class Plan(Record):
         validators=[validate_month_day],
         help_text="Month-day. A plan year is named for the calendar year in which it starts.",
     )
+    private = models.BooleanField(
+        "a private employer's plan",
+        default=True,
+        help_text="US law limits increases in a private plan that is under 80% funded.",
+    )
     second_approver = models.BooleanField(
         "a second person approves increases",
         default=True,

@@ -1,4 +1,4 @@
-"""Approving a review: the one step that raises pensions."""
+"""Deciding a review. Approval is the one step that raises pensions."""
 
 from datetime import date
 
@@ -6,12 +6,12 @@ from django.db import transaction
 from django.utils import timezone
 
 from actuarial.errors import Refusal
-from actuarial.ledger import Entry
 from actuarial.money import from_cents
 from jobs.actors import Actor
+from plans import bulk
+from retirees import ledger
 from retirees.inputs import Inputs
-from retirees.ledger import post
-from retirees.models import Kind, Review, Status
+from retirees.models import Kind, LedgerEntry, Pension, Review, Status
 from store.lines import Lines
 from store.runs import summary_of
 from store.tables import review_lines
@@ -23,6 +23,8 @@ def obstacle(review: Review, actor: Actor) -> str:
         return f"Review {review.pk} was already approved, by {review.decided_by}."
     if review.status == Status.REPLACED:
         return f"Review {review.pk} was replaced by a newer draft. Approve that one."
+    if review.status in (Status.REJECTED, Status.REVERSED):
+        return f"Review {review.pk} was {review.status}. Draft the year again."
     if review.status != Status.DRAFT:
         return f"Review {review.pk} is not a draft: its job is {review.job.state}."
     approved = Review.objects.filter(plan=review.plan, status=Status.APPROVED)
@@ -51,23 +53,65 @@ def approve(review: Review, actor: Actor) -> None:
             f"Run the review for {review.year} again, and approve the new draft."
         )
     day = date.fromisoformat(summary["effective"])
-    raised = Lines(
-        review_lines, review.job, review_lines.c.pension_after > review_lines.c.pension_before
+    columns = review_lines.c
+    raised = Lines(review_lines, review.job, columns.pension_after > columns.pension_before)
+    reversals = LedgerEntry.objects.filter(
+        review__plan=review.plan, review_year=review.year, kind=Kind.REVERSAL
     )
-    post(
+    turns = {pension: turn + 1 for pension, turn in reversals.values_list("pension", "turn")}
+    shared = {
+        "kind": Kind.INCREASE,
+        "effective": day,
+        "review_id": review.pk,
+        "review_year": review.year,
+    }
+    shared |= {"posted_by": actor.name, "posted": timezone.now()}
+    bulk.insert(
+        LedgerEntry,
         (
-            (
-                line.pension,
-                (
-                    Entry(Kind.INCREASE, day, from_cents(line.pension_after), review.year),
-                    from_cents(line.pension_after - line.pension_before),
-                ),
-            )
+            {
+                "pension_id": line.pension,
+                "amount": from_cents(line.pension_after),
+                "change": from_cents(line.pension_after - line.pension_before),
+                "turn": turns.get(line.pension, 0),
+            }
             for line in raised
         ),
-        actor,
-        review_id=review.pk,
+        shared,
     )
-    review.status, review.decided = Status.APPROVED, timezone.now()
+    _decide(review, Status.APPROVED, actor)
+
+
+@transaction.atomic
+def reject(review: Review, reason: str, actor: Actor) -> None:
+    _hold(review, Status.DRAFT, reason)
+    review.reason = reason
+    _decide(review, Status.REJECTED, actor)
+
+
+@transaction.atomic
+def reverse(review: Review, reason: str, actor: Actor) -> None:
+    """Take an approved review's increases back, by counter-entries. The year can be redone."""
+    _hold(review, Status.APPROVED, reason)
+    approved = Review.objects.filter(plan=review.plan, status=Status.APPROVED)
+    if later := approved.filter(year__gt=review.year).first():
+        raise Refusal(f"{later.year} was approved on top of this review. Reverse that one first.")
+    pensions = Pension.objects.filter(member__plan=review.plan)
+    ledger.reverse(ledger.standing_increases(pensions).filter(review=review), reason, actor)
+    review.status, review.reason, review.reversed_by = Status.REVERSED, reason, actor.name
+    review.save()
+
+
+def _hold(review: Review, status: Status, reason: str) -> None:
+    review.plan.lock()
+    review.refresh_from_db()
+    if review.status != status:
+        raise Refusal(f"Review {review.pk} is {review.status}, not {status}.")
+    if not reason.strip():
+        raise Refusal("Give a reason. It is kept with the review.")
+
+
+def _decide(review: Review, status: Status, actor: Actor) -> None:
+    review.status, review.decided = status, timezone.now()
     review.decided_by, review.decider = actor.name, actor.user
     review.save()

@@ -7,9 +7,10 @@ class RetireesConfig(AppConfig):
     def ready(self) -> None:
         from jobs import runner
         from plans.loading.load import FILES, SECTIONS
-        from retirees import drafting, loading
+        from retirees import drafting, loading, replaying
         from retirees.models import Policy
 
         FILES["pensions"] = loading.PENSIONS
         SECTIONS["policy"] = Policy
         runner.register(drafting.KIND, drafting.run)
+        runner.register(replaying.KIND, replaying.run)

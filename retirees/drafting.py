@@ -1,29 +1,29 @@
 """Drafting a review. A draft changes no pension."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import date
-from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
 
-from actuarial import review as rules
 from actuarial.errors import Refusal
-from actuarial.money import as_cents, exact, to_cent
-from actuarial.series import period_name
+from actuarial.increases import review as rules
+from actuarial.increases.retiree import effective_day
+from actuarial.money import as_cents
 from jobs import queue as jobs
 from jobs.actors import Actor
 from jobs.runner import Attempt, Done
+from retirees import valuing
 from retirees.inputs import Inputs, covers
-from retirees.models import Kind, Pension, Policy, Review, Status
+from retirees.models import Pension, Policy, Review, Status
+from retirees.summary import summarize
 from sheets.cells import FIRST_YEAR, LAST_YEAR
 from store import runs
 from store.bulk import snapshot
-from store.tables import review_lines
+from store.tables import REVIEW_AMOUNTS, REVIEW_RATES, review_lines
 
 KIND = "review"
-MONEY = ("pension_before", "pension_after", "target_pension", "social_security", "salary")
-_RATES = ("model_rate", "ratio_at_retirement", "ratio_held", "ratio_after")
+MONEY = ("pension_before", "pension_after", *REVIEW_AMOUNTS)
 
 
 @transaction.atomic
@@ -39,7 +39,7 @@ def _refuse_if_approved(plan_id: int, year: int) -> None:
     if done := Review.objects.filter(plan=plan_id, year=year, status=Status.APPROVED).first():
         raise Refusal(
             f"{year} was approved in review {done.pk}, and a year is reviewed once. "
-            "Anything that it missed is made up by the next year's review."
+            "To do it again, reverse that review first."
         )
 
 
@@ -48,23 +48,22 @@ def run(attempt: Attempt) -> Done:
     attempt.report(0.05, "Reading the pensions")
     with snapshot():
         inputs = Inputs.read(review.policy, review.year)
-        left_out = _left_out(review, inputs)
+        left_out, setup = _left_out(review, inputs), inputs.setup
+        prices = valuing.prices(review.plan, effective_day(setup.policy, setup.year))
     attempt.report(0.4, "Working out the increases")
-    setup, covered = inputs.setup, dict(inputs.retirees())
-    outcome = rules.review(list(covered.values()), setup.policy, setup.series, setup.year)
-    weights = inputs.arrays["weight"][list(covered)].tolist()
+    covered = dict(inputs.retirees())
+    retirees = list(covered.values())
+    outcome = rules.review(retirees, setup.policy, setup.series, setup.year, setup.funded_ratio)
     attempt.report(0.7, "Storing the draft")
     with runs.writing(attempt.job) as writer:
         writer.freeze_setup(setup.model_dump_json())
         writer.freeze_chunk(inputs.arrays)
-        identifiers = inputs.arrays["member_id"][list(covered)].tolist()
-        writer.add_lines(
-            review_lines, {"member_id": identifiers, "weight": weights} | _columns(outcome.lines)
-        )
-        writer.seal(
-            _summary(inputs, outcome, weights)
-            | {"not_covered": left_out, "warnings": _warnings(inputs, outcome, covered.values())}
-        )
+        about = {
+            name: inputs.arrays[name][list(covered)].tolist() for name in ("member_id", "weight")
+        }
+        writer.add_lines(review_lines, about | _columns(outcome.lines))
+        summary = summarize(setup, retirees, outcome, prices, review.plan.private)
+        writer.seal(summary | {"not_covered": left_out, "fingerprints": inputs.fingerprints()})
     return Done(writer.id, lambda: _publish(review))
 
 
@@ -85,81 +84,14 @@ def _left_out(review: Review, inputs: Inputs) -> dict[str, int]:
 
 
 def _columns(lines: Sequence[rules.Line]) -> dict[str, Sequence[Any]]:
+    by_name = dict(zip(rules.Line._fields, zip(*lines, strict=True), strict=False))
+
     def column(name: str, convert: Any) -> list[Any]:
-        return [None if (v := getattr(line, name)) is None else convert(v) for line in lines]
+        return [None if value is None else convert(value) for value in by_name.get(name, ())]
 
     return (
-        {"pension": column("key", int), "measured_from": column("measured_from", str)}
+        {"pension": column("key", int), "flagged": column("flagged", bool)}
         | {name: column(name, as_cents) for name in MONEY}
-        | {name: column(name, float) for name in _RATES}
-        | {name: column(name, bool) for name in ("capped", "flagged")}
-        | {"exception": column("exception", str)}
+        | {name: column(name, float) for name in REVIEW_RATES}
+        | {name: column(name, str) for name in ("measured_from", "limited_by", "exception")}
     )
-
-
-def _summary(inputs: Inputs, outcome: rules.Outcome, weights: list[float]) -> dict[str, Any]:
-    weighted = list(zip(outcome.lines, map(exact, weights), strict=True))
-
-    def total(name: str) -> str:
-        return str(to_cent(sum((getattr(line, name) * w for line, w in weighted), Decimal(0))))
-
-    def people(chosen: Iterable[Decimal]) -> float:
-        count = sum(chosen, Decimal(0))
-        return int(count) if count == int(count) else float(count)
-
-    measured = [(line, w) for line, w in weighted if line.salary]
-    pay = sum(line.salary * w for line, w in measured if line.salary)
-
-    def mean(name: str) -> float | None:
-        """Weighted by pay, so that it is all income over all pay."""
-        income = sum(getattr(line, name) * line.salary * w for line, w in measured)
-        return float(income / pay) if pay else None
-
-    return {
-        "effective": rules.effective_day(inputs.setup.policy, inputs.setup.year).isoformat(),
-        "retirees": people(w for _, w in weighted),
-        "increased": people(w for line, w in weighted if line.pension_after > line.pension_before),
-        "flagged": people(w for line, w in weighted if line.flagged),
-        "exceptions": people(w for line, w in weighted if line.exception),
-        "total_before": total("pension_before"),
-        "total_after": total("pension_after"),
-        "ratio_held": mean("ratio_held"),
-        "ratio_after": mean("ratio_after"),
-        "social_security_change": float(outcome.social_security_change),
-        "wage_change": float(outcome.wage_change),
-        "fingerprints": inputs.fingerprints(),
-    }
-
-
-def _warnings(
-    inputs: Inputs, outcome: rules.Outcome, retirees: Iterable[rules.Retiree]
-) -> list[str]:
-    day = rules.effective_day(inputs.setup.policy, inputs.setup.year)
-    warnings = [
-        f"{reader.series.name} for {period_name(figure.year, figure.month)} is a substitute, "
-        f"{figure.value:f}: {figure.substitute}"
-        for reader in outcome.readers
-        for figure in sorted(reader.used)
-        if figure.substitute
-    ]
-    if not outcome.lines:
-        warnings.append(f"No pension had started by the end of the year and was paid on {day}.")
-    retirees = list(retirees)
-    adopted = date(inputs.setup.policy.from_year or LAST_YEAR, 1, 1)
-    if behind := sum(
-        each.start < adopted < entry.effective <= day
-        for each in retirees
-        for entry in each.ledger
-        if entry.kind == Kind.STATED
-    ):
-        warnings.append(
-            f"Amounts on record from after {adopted}: {behind:,}. The policy measures from the "
-            "amount on that day, so these may get no increase. If they were already paid then, "
-            "date them from that day or before."
-        )
-    if later := sum(e.ledger[-1].effective > day and len(e.ledger) > 1 for e in retirees):
-        warnings.append(
-            f"Pensions with an amount on record from after {day}: {later:,}. That amount stands, "
-            "so this review's increase lasts only until then."
-        )
-    return warnings

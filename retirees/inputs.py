@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from math import isnan
 from typing import Self
 
 import numpy as np
@@ -13,13 +14,15 @@ from django.db.models import BigIntegerField, Q, Value
 from django.db.models.functions import Coalesce
 from pydantic import BaseModel
 
-from actuarial import ledger, review
+from actuarial import dates, ledger
 from actuarial.arrays import Arrays
-from actuarial.money import from_cents
+from actuarial.increases.retiree import Retiree, effective_day
+from actuarial.money import exact, from_cents
 from actuarial.series import Series
 from actuarial.terms.policy import PolicyTerms
-from plans.lookup import series_for
 from plans.models import ExitReason
+from retirees import valuing
+from retirees.indexes import series_of
 from retirees.models import LedgerEntry, Pension, Policy
 from store.bulk import DAY, read_columns
 
@@ -30,6 +33,7 @@ class Setup(BaseModel):
     year: int
     policy: PolicyTerms
     series: dict[str, Series]
+    funded_ratio: float | None = None
 
 
 @dataclass(frozen=True)
@@ -39,8 +43,8 @@ class Inputs:
     arrays: Arrays
 
     @classmethod
-    def read(cls, policy: Policy, year: int) -> Self:
-        terms: PolicyTerms = Policy.objects.get(pk=policy.pk).parsed
+    def read(cls, policy: Policy, year: int, **changes: object) -> Self:
+        terms: PolicyTerms = Policy.objects.get(pk=policy.pk).parsed.model_copy(update=changes)
         everyone = Pension.objects.filter(member__plan=policy.plan_id)
         covered = everyone.filter(covers(terms, year))
         pensions = everyone.filter(
@@ -49,7 +53,7 @@ class Inputs:
         entries = LedgerEntry.objects.filter(pension__in=pensions.order_by())
         optional = {
             name: (Coalesce(name, BLANK, output_field=BigIntegerField()), np.int64)
-            for name in ("social_security", "final_average_salary", "survivor_of")
+            for name in ("social_security", "final_average_salary", "own_savings", "survivor_of")
         }
         arrays = read_columns(
             pensions,
@@ -59,6 +63,10 @@ class Inputs:
             start=("start_date", DAY),
             end=("end_date", DAY),
             social_security_from=("social_security_from", DAY),
+            birth=("member__birth_date", DAY),
+            group=("member__group", str),
+            service=("service", np.float64),
+            hire=("member__hire_date", DAY),
             exit=("member__exit_date", DAY),
             exit_reason=("member__exit_reason", str),
             weight=(Coalesce("weight", "member__weight"), np.float64),
@@ -71,7 +79,11 @@ class Inputs:
             entry_amount=("amount", np.int64),
             entry_year=(Coalesce("review_year", Value(0)), np.int64),
         )
-        return cls(Setup(year=year, policy=terms, series=series_for(terms)), arrays)
+        funded = (
+            valuing.funded_ratio(policy.plan, effective_day(terms, year)) if terms.funded else None
+        )
+        series = series_of(terms, policy.plan)
+        return cls(Setup(year=year, policy=terms, series=series, funded_ratio=funded), arrays)
 
     def fingerprints(self) -> dict[str, str]:
         """A digest of each thing that must not change between a draft and its approval."""
@@ -81,35 +93,46 @@ class Inputs:
         read = [
             [
                 figure
-                for figure in setup.series[i.series].figures
+                for figure in setup.series[i.source].figures
                 if figure.year <= setup.year - i.lag
             ]
-            for i in (setup.policy.social_security, setup.policy.wages)
+            for i in setup.policy.indexes.values()
         ]
         return {
             "the policy": _digest(setup.policy.model_dump_json(exclude_defaults=True)),
             "an index figure": _digest(repr(read)),
+            "the funded ratio": repr(setup.funded_ratio),
             "a pension or a death": records.hexdigest(),
         }
 
-    def retirees(self) -> Iterator[tuple[int, review.Retiree]]:
+    def retirees(self) -> Iterator[tuple[int, Retiree]]:
         """Each pension that the review covers, with its place in the arrays."""
         column = {name: array.tolist() for name, array in self.arrays.items()}
+        hire, left = self.arrays["hire"], self.arrays["exit"]
+        served = np.where(np.isnat(left), np.nan, dates.completed_months(hire, left + 1) / 12)
+        service = np.where(
+            np.isnan(self.arrays["service"]), served, self.arrays["service"]
+        ).tolist()
         entries = defaultdict(list)
         for pension, kind, effective, cents, year in zip(
             *(column[f"entry_{n}"] for n in ("pension", "kind", "effective", "amount", "year")),
             strict=True,
         ):
             entries[pension].append(ledger.Entry(kind, effective, from_cents(cents), year or None))
-        day = review.effective_day(self.setup.policy, self.setup.year)
+        day = effective_day(self.setup.policy, self.setup.year)
         everyone = [
-            review.Retiree(
+            Retiree(
                 key=key,
                 start=column["start"][i],
                 ledger=ledger.in_order(entries[key]),
                 social_security=_money(column["social_security"][i]),
                 social_security_from=column["social_security_from"][i],
                 final_average_salary=_money(column["final_average_salary"][i]),
+                own_savings=_money(column["own_savings"][i]) or Decimal(0),
+                birth=column["birth"][i],
+                service=None if isnan(service[i]) else exact(service[i]),
+                group=column["group"][i],
+                weight=exact(column["weight"][i]),
                 died=column["exit_reason"][i] == ExitReason.DIED and column["exit"][i] < day,
             )
             for i, key in enumerate(column["key"])
@@ -124,13 +147,17 @@ class Inputs:
         for i, retiree in enumerate(everyone):
             if retiree.start.year <= self.setup.year and (column["end"][i] or day) >= day:
                 if dead := own.get(column["survivor_of"][i]):
-                    retiree = retiree._replace(inherited_ratio=review.starting_ratio(dead))
+                    retiree = retiree._replace(
+                        inherited_ratio=dead.starting_ratio,
+                        service=retiree.service or dead.service,
+                        group=retiree.group or dead.group,
+                    )
                 yield i, retiree
 
 
 def covers(policy: PolicyTerms, year: int) -> Q:
     """Pensions that have started by the year's end, and are in payment when it takes effect."""
-    day = review.effective_day(policy, year)
+    day = effective_day(policy, year)
     return Q(start_date__lte=date(year, 12, 31)) & (Q(end_date=None) | Q(end_date__gte=day))
 
 

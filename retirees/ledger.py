@@ -7,7 +7,18 @@ from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Case, DateField, F, OuterRef, Q, QuerySet, Subquery, Value, When
+from django.db.models import (
+    Case,
+    DateField,
+    Exists,
+    F,
+    OuterRef,
+    Q,
+    QuerySet,
+    Subquery,
+    Value,
+    When,
+)
 from django.db.models.functions import Greatest
 from django.utils import timezone
 
@@ -34,10 +45,21 @@ def ledger_of(pension: Pension) -> list[Entry]:
     return ledgers(Pension.objects.filter(pk=pension.pk)).get(pension.pk, [])
 
 
+def standing() -> QuerySet[LedgerEntry]:
+    """The entries that no reversal cancels, as `in_order` keeps them."""
+    reversals = LedgerEntry.objects.filter(
+        kind=Kind.REVERSAL,
+        pension=OuterRef("pension"),
+        review_year=OuterRef("review_year"),
+        pk__gte=OuterRef("pk"),
+    )
+    return LedgerEntry.objects.filter(Q(review_year=None) | ~Exists(reversals))
+
+
 def amount_on(day: date) -> Subquery:
     """For a query of pensions: the amount in force on a day, or at the start if that is later."""
     is_start = Q(kind=Kind.START)
-    in_force = LedgerEntry.objects.filter(
+    in_force = standing().filter(
         is_start
         | Q(effective__lte=Greatest(Value(day), OuterRef("start_date"), output_field=DateField())),
         pension=OuterRef("pk"),
@@ -54,9 +76,10 @@ def post(postings: Iterable[tuple[int, Posting]], actor: Actor, **shared: Any) -
     bulk.insert(
         LedgerEntry,
         (
-            {"pension_id": pension, "change": change, **entry._asdict(), **shared}
+            {"pension_id": pension, "change": change, **entry._asdict()}
             for pension, (entry, change) in postings
         ),
+        shared,
     )
 
 
@@ -96,3 +119,24 @@ def correct(pension: Pension, amount: Decimal, day: date, reason: str, actor: Ac
     if not postings:
         raise Refusal(f"The pension on {day} is already {amount:,.2f}.")
     post(((pension.pk, posting) for posting in postings), actor, reason=reason)
+
+
+def standing_increases(pensions: QuerySet[Pension]) -> QuerySet[LedgerEntry]:
+    return standing().filter(pension__in=pensions.order_by(), kind=Kind.INCREASE)
+
+
+def reverse(increases: QuerySet[LedgerEntry], reason: str, actor: Actor) -> None:
+    """Post a counter-entry to each. The caller holds the plan's lock."""
+    books, rows = ledgers(Pension.objects.filter(pk__in=increases.values("pension"))), []
+    for entry in increases.order_by("effective"):
+        book = books[entry.pension_id]
+        book[:] = [each for each in book if each.review_year != entry.review_year]
+        same = ("pension_id", "effective", "review_id", "review_year")
+        rows.append(
+            {name: getattr(entry, name) for name in same}
+            | {"amount": ledger.amount_on(book, entry.effective), "change": -entry.change}
+            | {"turn": entry.turn + 1}
+        )
+    bulk.insert(
+        LedgerEntry, rows, {"kind": Kind.REVERSAL, "reason": reason, "posted_by": actor.name}
+    )

@@ -21,7 +21,7 @@ from sheets.reading import Column, Sheet
 _HOLDER = ("birth_date", "sex", "name", "group", "tier_id")
 _COPIED = (
     "start_date", "end_date", "social_security", "social_security_from", "final_average_salary",
-    "own_savings", "spouse_birth_date", "weight",
+    "own_savings", "service", "spouse_birth_date", "weight",
 )  # fmt: skip
 
 
@@ -172,7 +172,7 @@ def _postings(entries: list[Entry], row: dict[str, Any]) -> Iterator[Posting]:
         return
     for entry in entries:
         undone = amount < in_force if entry.effective <= day else amount > entry.amount
-        if entry.kind in (Kind.INCREASE, Kind.CORRECTION) and undone:
+        if undone and entry.kind in (Kind.INCREASE, Kind.CORRECTION, Kind.CARRIED):
             raise ValueError(
                 f"current_pension {amount} from {day} contradicts the {entry.kind} of "
                 f"{entry.effective}, to {entry.amount}. Update the file, or correct the amount on "
@@ -195,6 +195,7 @@ PENSIONS = FileKind(
         Column("social_security_from", cells.day),
         Column("final_average_salary", cells.amount),
         Column("own_savings", cells.amount),
+        Column("service", cells.years),
         Column("form", form_code),
         Column("disabled", cells.flag),
         Column("tier", cells.text(100)),

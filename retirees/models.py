@@ -1,5 +1,6 @@
 from django.conf import settings
 from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import F, Q
 from django.utils import timezone
@@ -35,6 +36,7 @@ class Pension(Record):
         help_text="Yearly, when the pension starts. 0 means not covered. Blank means not known, "
         "and holds up increases.",
     )
+    social_security_estimated = models.BooleanField("that benefit is an estimate", default=False)
     social_security_from = Day(
         "Social Security starts",
         null=True,
@@ -46,6 +48,13 @@ class Pension(Record):
     )
     own_savings = Cents(
         "income from own savings", null=True, blank=True, help_text="Yearly, at the start."
+    )
+    service = models.FloatField(
+        "years of service",
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(0), MaxValueValidator(100)],
+        help_text="Only if the holder's hire and exit dates do not give it.",
     )
     form = models.CharField(
         "form of payment",
@@ -114,6 +123,8 @@ class Status(models.TextChoices):
     DRAFT = "draft"
     REPLACED = "replaced"
     APPROVED = "approved"
+    REJECTED = "rejected"
+    REVERSED = "reversed"
 
 
 class Review(Calculation):
@@ -124,6 +135,9 @@ class Review(Calculation):
     decided_by = models.CharField(max_length=200, blank=True)
     decider = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True)
     decided = models.DateTimeField(null=True, blank=True)
+    reversed_by = models.CharField(max_length=200, blank=True)
+    # Why it was rejected or reversed.
+    reason = models.TextField(blank=True)
 
     class Meta:
         ordering = ["-year", "-pk"]
@@ -140,12 +154,31 @@ class Review(Calculation):
         return f"Review {self.pk}, for {self.year}"
 
 
+class Replay(Calculation):
+    """Policies tried side by side over some years. It touches no pension."""
+
+    plan = models.ForeignKey(Plan, models.PROTECT)
+    policies = models.ManyToManyField(Policy)
+    first_year = models.SmallIntegerField()
+    last_year = models.SmallIntegerField()
+    budget = Cents(null=True, blank=True)
+
+    class Meta:
+        verbose_name = "policy comparison"
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        years = dict.fromkeys(map(str, (self.first_year, self.last_year)))
+        return f"Comparison {self.pk}, for {' to '.join(years)}"
+
+
 class Kind(models.TextChoices):
     START = ledger.START, "Starting amount"
     STATED = ledger.STATED, "Amount on record"
     INCREASE = ledger.INCREASE, "Yearly increase"
     CORRECTION = ledger.CORRECTION, "Correction"
-    CARRIED = "carried", "Earlier correction, carried forward"
+    REVERSAL = ledger.REVERSAL, "Increase reversed"
+    CARRIED = ledger.CARRIED, "Earlier correction, carried forward"
 
 
 class LedgerEntry(models.Model):
@@ -159,6 +192,8 @@ class LedgerEntry(models.Model):
     review = models.ForeignKey(Review, models.PROTECT, null=True, blank=True)
     # Here as well as on the review, so that a constraint can use it.
     review_year = models.SmallIntegerField(null=True, blank=True)
+    # A year's increases and reversals take turns, from 0. A trigger holds them to that.
+    turn = models.SmallIntegerField(default=0)
     reason = models.TextField(blank=True)
     from_file = models.BooleanField(default=False)
     posted_by = models.CharField(max_length=200)
@@ -176,8 +211,8 @@ class LedgerEntry(models.Model):
                 "An increase comes from a review, and raises the pension.",
             ),
             models.UniqueConstraint(
-                fields=["pension", "review_year"],
-                condition=Q(kind=Kind.INCREASE),
+                fields=["pension", "review_year", "turn"],
+                condition=Q(kind__in=[Kind.INCREASE, Kind.REVERSAL]),
                 name="one_increase_a_year",
             ),
         ]

@@ -61,6 +61,13 @@ def weight(cell: str) -> float:
     return value
 
 
+def years(cell: str) -> float:
+    value = float(number(cell))
+    if not 0 <= value <= 100:
+        raise ValueError("is not a number of years from 0 to 100")
+    return value
+
+
 @lru_cache(maxsize=65536)
 def day(cell: str) -> date:
     if not _DATE.fullmatch(cell):

@@ -60,6 +60,15 @@ valuation_lines = Table(
     sqlite_with_rowid=False,
 )
 
+REVIEW_AMOUNTS = (
+    "target_pension", "pension_then", "other_income_then", "other_income", "line_pension",
+    "social_security", "salary",
+)  # fmt: skip
+REVIEW_RATES = (
+    "growth", "model_rate", "period_rate", "level_rate", "ratio_at_retirement", "ratio_held",
+    "ratio_after", "purchasing_power", "savings_growth_needed", "benefit_to_pension",
+)  # fmt: skip
+
 review_lines = Table(
     "review_lines",
     metadata,
@@ -70,15 +79,10 @@ review_lines = Table(
     # In cents.
     Column("pension_before", BigInteger, nullable=False),
     Column("pension_after", BigInteger, nullable=False),
-    Column("target_pension", BigInteger),
-    Column("social_security", BigInteger),
-    Column("salary", BigInteger),
-    Column("model_rate", Double),
-    Column("ratio_at_retirement", Double),
-    Column("ratio_held", Double),
-    Column("ratio_after", Double),
-    Column("measured_from", Date),
-    Column("capped", Boolean, nullable=False),
+    *(Column(name, BigInteger) for name in REVIEW_AMOUNTS),
+    *(Column(name, Double) for name in REVIEW_RATES),
+    Column("measured_from", Date, nullable=False),
+    Column("limited_by", Text, nullable=False),
     Column("flagged", Boolean, nullable=False),
     Column("exception", Text, nullable=False),
     sqlite_with_rowid=False,

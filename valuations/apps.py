@@ -6,7 +6,9 @@ class ValuationsConfig(AppConfig):
 
     def ready(self) -> None:
         from jobs import runner
-        from valuations import gains, running
+        from retirees import valuing
+        from valuations import costing, gains, running
 
         runner.register(running.KIND, running.run)
         runner.register(gains.KIND, gains.run)
+        valuing.register(costing.Valuations())

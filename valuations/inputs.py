@@ -27,8 +27,8 @@ from actuarial.law import series_needed
 from actuarial.setup import Fund, Setup
 from plans.lookup import series_for, tables_for
 from plans.models import Assets, Basis, ExitReason, Member, Plan, Salary, Tier
-from retirees.ledger import amount_on
-from retirees.models import Kind, LedgerEntry, Pension
+from retirees.ledger import amount_on, standing
+from retirees.models import Kind, Pension
 from store.bulk import DAY, read_columns
 from store.runs import summary_of
 from valuations.frozen import setup_of
@@ -39,12 +39,18 @@ FROZEN = "frozen-initial"
 
 
 def read_setup(basis: Basis, day: date) -> Setup:
+    setup, funds = read_terms(basis, day), tuple(_funds(basis.plan, day))
+    frozen = _supplemental(basis, funds[0]) if funds and setup.basis.method == FROZEN else None
+    return setup.model_copy(update={"funds": funds, "supplemental": frozen})
+
+
+def read_terms(basis: Basis, day: date) -> Setup:
+    """A setup with no assets."""
     plan, terms = Plan.objects.get(pk=basis.plan_id), Basis.objects.get(pk=basis.pk).parsed
     tiers = {tier.name: tier.terms_on(day) for tier in Tier.objects.filter(plan=plan)}
     if not tiers:
         raise Refusal(f"Plan {plan.code} has no benefit terms. Add a tier.")
     needed = (name for tier in tiers.values() for name in series_needed(tier))
-    funds = tuple(_funds(plan, day))
     return Setup(
         date=day,
         year_starts=plan.year_starts,
@@ -52,8 +58,6 @@ def read_setup(basis: Basis, day: date) -> Setup:
         basis=terms,
         tables=tables_for(plan, terms, *tiers.values()),
         series=series_for(*tiers.values(), also=needed),
-        funds=funds,
-        supplemental=_supplemental(basis, funds[0]) if funds and terms.method == FROZEN else None,
     )
 
 
@@ -83,14 +87,26 @@ def _supplemental(basis: Basis, fund: Fund) -> float | None:
     return supplemental_a_year_on(Funding(**funding), setup_of(last), fund.contributions)
 
 
-def read_census(plan: Plan, setup: Setup, size: int = CHUNK) -> Iterator[Census]:
+def read_census(
+    plan: Plan, setup: Setup, size: int = CHUNK, *, pay: bool = True
+) -> Iterator[Census]:
     """Everyone on the plan's records, a chunk at a time, so that memory stays flat."""
     tiers = {pk: place for place, pk in enumerate(plan.tier_set.values_list("pk", flat=True))}
     members, after = Member.objects.filter(plan=plan).order_by("pk"), 0
     while len(people := _people(members.filter(pk__gt=after)[:size], tiers)):
         chunk = Q(member__plan=plan, member__gt=after, member__lte=int(people.key[-1]))
-        yield Census(people, _salaries(chunk, setup), _pensions(chunk, setup.date))
+        in_service = Q(member__exit_date=None) | Q(member__exit_date__gte=setup.date)
+        paid = chunk & in_service if pay else Q(pk=0)
+        yield Census(people, _salaries(paid, setup.year), _pensions(chunk, setup.date))
         after = int(people.key[-1])
+
+
+def read_member(member: Member, setup: Setup) -> Census:
+    tiers = {
+        pk: place for place, pk in enumerate(member.plan.tier_set.values_list("pk", flat=True))
+    }
+    people, own = _people(Member.objects.filter(pk=member.pk), tiers), Q(member=member)
+    return Census(people, _salaries(own, setup.year), _pensions(own, setup.date))
 
 
 def _people(members: QuerySet[Member], tiers: dict[int, int]) -> People:
@@ -116,12 +132,9 @@ def _people(members: QuerySet[Member], tiers: dict[int, int]) -> People:
     return People(**columns)
 
 
-def _salaries(chunk: Q, setup: Setup) -> Salaries:
-    in_service = Q(member__exit_date=None) | Q(member__exit_date__gte=setup.date)
+def _salaries(wanted: Q, year: int) -> Salaries:
     columns = read_columns(
-        Salary.objects.filter(chunk, in_service, year__lte=setup.year).order_by(
-            "member_id", "year"
-        ),
+        Salary.objects.filter(wanted, year__lte=year).order_by("member_id", "year"),
         person=("member", np.int64),
         year=("year", np.int64),
         amount=("amount", np.float64),
@@ -170,13 +183,15 @@ def _last_year(pensions: QuerySet[Pension], columns: Arrays, day: date) -> Array
     """What the ledger says was paid, and corrected, in the year to a day."""
     first, last = np.datetime64(years_on(day, -1)), np.datetime64(day)
     changes = read_columns(
-        LedgerEntry.objects.filter(
+        standing()
+        .filter(
             pension__in=pensions.order_by(),
             effective__gt=Greatest(
                 Value(years_on(day, -1)), "pension__start_date", output_field=DateField()
             ),
             effective__lte=day,
-        ).exclude(kind__in=[Kind.START, Kind.CARRIED]),
+        )
+        .exclude(kind__in=[Kind.START, Kind.CARRIED]),
         pension=("pension", np.int64),
         kind=("kind", str),
         effective=("effective", DAY),

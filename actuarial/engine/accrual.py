@@ -4,7 +4,7 @@ Time t is in years from the valuation date, and h in half-years. Service is in w
 so that no threshold turns on a rounding error.
 """
 
-from math import ceil, isnan
+from math import ceil, inf, isnan
 
 from actuarial.arrays import Floats, Ints
 from actuarial.economy import NOW
@@ -120,14 +120,14 @@ def fill_level(cell: Cell, life: Life, formula: Formula) -> None:
 
 
 @step
-def apply_formula(cell: Cell, life: Life, formula: Formula, stride: int) -> None:
+def apply_formula(cell: Cell, life: Life, formula: Formula, which: int, stride: int) -> None:
     """Raise B at each time to what this formula gives."""
     integrated = formula.kind >= kinds.STEP_RATE
     if formula.years:
         fill_average(life, formula.years, formula.within, life.average)
     if integrated:
         fill_level(cell, life, formula)
-    earned = before = 0.0
+    earned, before, most = 0.0, 0.0, inf
     for h in range(2 * life.hired + stride, 2 * max(life.last, 0) + 3, stride):
         served = max(life.months + 6 * h, 0)
         accrual = formula.accrual[served]
@@ -145,10 +145,13 @@ def apply_formula(cell: Cell, life: Life, formula: Formula, stride: int) -> None
                     amount -= years * formula.offset_rate * level
                 else:
                     amount += (years * formula.excess_rate - accrual) * max(pay - level, 0)
-            amount = min(amount, formula.most * pay)
+            most = formula.most * pay
+            amount = min(amount, most)
             # A rising breakpoint or benefit may not take back what was earned.
             earned = max(earned, amount) if integrated else amount
         life.earned[2 * NOW + h] = max(life.earned[2 * NOW + h], earned)
+        if cell.disability_projects:
+            life.own[which, 2 * NOW + h], life.own_most[which, 2 * NOW + h] = earned, most
 
 
 @step
@@ -158,9 +161,9 @@ def accrue(cell: Cell, life: Life) -> None:
     for h in range(2 * life.hired, 2 * end + 1):
         life.earned[2 * NOW + h] = 0.0
     halves = cell.retirement_half == 1 or cell.withdrawal_half == 1 or cell.death_half == 1
-    apply_formula(cell, life, cell.formula, 1 if halves else 2)
+    apply_formula(cell, life, cell.formula, 0, 1 if halves else 2)
     if cell.has_floor:
-        apply_formula(cell, life, cell.floor, 1 if halves else 2)
+        apply_formula(cell, life, cell.floor, 1, 1 if halves else 2)
     if cell.held_to_pay:
         fill_average(life, 3, AGES, life.best_three)
     if cell.contribution_rate:

@@ -209,7 +209,8 @@ def _fill_annuities(cell: Cell, lives: Lives) -> None:
         cell.survivor_factor = np.ones((AGES, AGES))
         if tier.death.survivor_reduced:
             joint = lives.in_form(Form(tier.death.survivor_share), lives.usual_gap, False)
-            cell.survivor_factor = lives.in_form(Form(), 0, False).values / joint.values
+            single = lives.in_form(Form(), 0, False).values
+            np.divide(single, joint.values, out=cell.survivor_factor, where=joint.values > 0)
     if tier.late_factors:
         cell.late_factor = tables[tier.late_factors].by_age_and_service(lives.sex).T
     elif tier.equivalence:

@@ -1,12 +1,21 @@
 """What each way of leaving pays, and what that is worth when the member leaves."""
 
-from math import ceil
+from math import ceil, inf
 from typing import NamedTuple
 
 from actuarial.economy import NOW
 from actuarial.engine.accrual import at_half
 from actuarial.engine.compiled import step
-from actuarial.engine.records import DISABLED, LONGEST_SERVICE, LUMP, PENSION, SURVIVOR, Cell, Life
+from actuarial.engine.records import (
+    DISABLED,
+    LONGEST_SERVICE,
+    LUMP,
+    PENSION,
+    SURVIVOR,
+    Cell,
+    Formula,
+    Life,
+)
 from actuarial.tables import AGES
 
 
@@ -19,11 +28,26 @@ class Award(NamedTuple):
     share: float
     annuity: float
     lump_sum: float
+    # The bounds on the yearly amount.
+    least: float
+    most: float
+
+
+@step
+def yearly(award: Award, earned: float, served: float = 1.0) -> float:
+    """A minimum is earned over the whole service, of which `served` is the share so far."""
+    return min(max(award.share * earned, award.least * served), award.most)
 
 
 @step
 def worth(award: Award, earned: float) -> float:
-    return award.share * earned * award.annuity + award.lump_sum
+    return yearly(award, earned) * award.annuity + award.lump_sum
+
+
+@step
+def with_sum(award: Award, extra: float) -> Award:
+    stream, starts, share, annuity, lump_sum, least, most = award
+    return Award(stream, starts, share, annuity, lump_sum + extra, least, most)
 
 
 @step
@@ -33,7 +57,7 @@ def better(first: Award, second: Award, earned: float) -> Award:
 
 @step
 def cash(amount: float) -> Award:
-    return Award(LUMP, 0, 0.0, 0.0, amount)
+    return Award(LUMP, 0, 0.0, 0.0, amount, 0.0, inf)
 
 
 @step
@@ -73,71 +97,93 @@ def first_age(cell: Cell, served: int, rules: int) -> int:
 
 
 @step
-def early_factor(cell: Cell, half_age: int, served: int) -> float:
-    """The best factor among the rules that are met."""
+def meets(cell: Cell, rule: int, age: int, served: int) -> bool:
+    """Age and service are in months."""
+    if age / 12 < cell.rule_age[rule] or served / 12 < cell.rule_service[rule]:
+        return False
+    return bool((age + served) / 12 >= cell.rule_points[rule])
+
+
+def may_retire(cell: Cell, age: int, served: int) -> bool:
+    return any(meets(cell, rule, age, served) for rule in range(cell.rules))
+
+
+@step
+def early_factor(cell: Cell, age: int, served: int) -> float:
+    """The best factor among the rules that are met, in a straight line between birthdays."""
     best, service = 0.0, min(served // 12, LONGEST_SERVICE)
     for rule in range(cell.rules):
-        age = half_age / 2
-        met = age >= cell.rule_age[rule] and served / 12 >= cell.rule_service[rule]
-        if met and age + served / 12 >= cell.rule_points[rule]:
-            lower = cell.rule_factor[rule, half_age // 2, service]
-            best = max(best, (lower + cell.rule_factor[rule, (half_age + 1) // 2, service]) / 2)
+        if meets(cell, rule, age, served):
+            lower = cell.rule_factor[rule, age // 12, service]
+            upper = cell.rule_factor[rule, (age + 11) // 12, service]
+            best = max(best, lower + (upper - lower) * (age % 12) / 12)
     return best
 
 
 @step
-def bounded(cell: Cell, life: Life, h: int, starts: int, share: float, earned: float) -> float:
-    """The share of the pension earned that is paid, after the minimum and the IRS limit."""
-    if earned <= 0 or not (cell.limited or cell.minimum):
-        return share
-    paid = max(share * earned, cell.minimum)
-    if cell.limited:
-        limit = cell.dollar_limit[NOW + h // 2] * cell.limit_factor[life.x, starts]
-        if cell.held_to_pay:
-            limit = min(limit, at_half(life.best_three, h))
-        paid = min(paid, limit * min(max((life.months + 6 * h) / 120, 0.1), 1.0))
-    return paid / earned
+def irs_limit(cell: Cell, life: Life, h: int, starts: int) -> float:
+    if not cell.limited:
+        return inf
+    limit = float(cell.dollar_limit[NOW + h // 2] * cell.limit_factor[life.x, starts])
+    if cell.held_to_pay:
+        limit = min(limit, at_half(life.best_three, h))
+    return limit * min(max((life.months + 6 * h) / 120, 0.1), 1.0)
+
+
+@step
+def retirement_award(cell: Cell, life: Life, h: int, share: float) -> Award:
+    most = irs_limit(cell, life, h, life.x + h // 2)
+    return Award(PENSION, 0, share, immediate(cell, life, PENSION, h), 0.0, cell.minimum, most)
 
 
 @step
 def on_retiring(cell: Cell, life: Life, h: int, earned: float) -> Award:
     share = 1.0
     if h < 2 * life.unreduced:
-        share = early_factor(cell, 2 * life.x + h, life.months + 6 * h)
-    share = bounded(cell, life, h, life.x + h // 2, share, earned)
-    award = Award(PENSION, 0, share, immediate(cell, life, PENSION, h), 0.0)
-    return better(award, cash(account(cell, life, h)), earned)
+        share = early_factor(cell, 12 * life.x + 6 * h, life.months + 6 * h)
+    return better(retirement_award(cell, life, h, share), cash(account(cell, life, h)), earned)
+
+
+@step
+def deferred_award(cell: Cell, life: Life, h: int) -> Award:
+    served, age = life.months + 6 * h, life.x + h // 2
+    starts = first_age(cell, served, cell.unreduced_rules if cell.defer_to_unreduced else 0)
+    kept, most = cell.vested[served], irs_limit(cell, life, h, max(starts, age))
+    if starts <= age:
+        starts, annuity = 0, immediate(cell, life, PENSION, h)
+    else:
+        annuity = deferred(cell, life, PENSION, h, starts)
+    return Award(PENSION, starts, kept, annuity, 0.0, kept * cell.minimum, most)
+
+
+@step
+def projected(formula: Formula, life: Life, which: int, h: int, served: int) -> float:
+    """What a formula would give on today's pay, with more service."""
+    now = formula.accrual[life.months + 6 * h]
+    amount = life.own[which, 2 * NOW + h] * (formula.accrual[served] / now if now > 0 else 1.0)
+    return float(min(amount, life.own_most[which, 2 * NOW + h]))
 
 
 @step
 def on_withdrawing(cell: Cell, life: Life, h: int, earned: float) -> Award:
-    served, refund = life.months + 6 * h, cash(account(cell, life, h))
-    if cell.vested[served] == 0:
-        return refund
-    starts = first_age(cell, served, cell.unreduced_rules if cell.defer_to_unreduced else 0)
-    age = life.x + h // 2
-    share = cell.vested[served] * bounded(cell, life, h, max(starts, age), 1.0, earned)
-    if starts <= age:
-        return better(
-            Award(PENSION, 0, share, immediate(cell, life, PENSION, h), 0.0), refund, earned
-        )
-    annuity = deferred(cell, life, PENSION, h, starts)
-    return better(Award(PENSION, starts, share, annuity, 0.0), refund, earned)
+    return better(deferred_award(cell, life, h), cash(account(cell, life, h)), earned)
 
 
 @step
 def on_disablement(cell: Cell, life: Life, h: int, earned: float) -> Award:
     served = life.months + 6 * h
-    if served / 12 < cell.disability_service or earned <= 0:
+    if served / 12 < cell.disability_service:
         if h >= 2 * life.eligible:
             return on_retiring(cell, life, h, earned)
         return on_withdrawing(cell, life, h, earned)
-    share = cell.disability_share
-    at_normal = life.months + 12 * (cell.normal_age - life.x)
-    if cell.disability_projects and at_normal > served and cell.formula.accrual[served] > 0:
-        share *= cell.formula.accrual[at_normal] / cell.formula.accrual[served]
+    share, at_normal = cell.disability_share, life.months + 12 * (cell.normal_age - life.x)
+    if cell.disability_projects and at_normal > served and earned > 0:
+        full = projected(cell.formula, life, 0, h, at_normal)
+        if cell.has_floor:
+            full = max(full, projected(cell.floor, life, 1, h, at_normal))
+        share *= max(full / earned, 1.0)
     least = max(cell.minimum, cell.disability_pay_share * life.pay[NOW + (h - 1) // 2])
-    award = Award(DISABLED, 0, max(share, least / earned), immediate(cell, life, DISABLED, h), 0.0)
+    award = Award(DISABLED, 0, share, immediate(cell, life, DISABLED, h), 0.0, least, inf)
     return better(award, cash(account(cell, life, h)), earned)
 
 
@@ -148,7 +194,7 @@ def death_sum(cell: Cell, life: Life, h: int, earned: float) -> Award:
         return cash(account(cell, life, h))
     on_pay = min(cell.death_pay_multiple * life.pay[NOW + (h - 1) // 2], cell.death_pay_cap)
     fixed = cash(max(on_pay, cell.death_account_multiple * account(cell, life, h)))
-    return better(fixed, Award(LUMP, 0, cell.death_pension_multiple, 1.0, 0.0), earned)
+    return better(fixed, Award(LUMP, 0, cell.death_pension_multiple, 1.0, 0.0, 0.0, inf), earned)
 
 
 @step
@@ -158,13 +204,13 @@ def spouses_pension(cell: Cell, life: Life, h: int, earned: float) -> Award:
     if served / 12 < cell.death_service:
         return cash(0.0)
     if h >= 2 * life.eligible:
-        starts, share = 0, early_factor(cell, 2 * life.x + h, served)
+        starts, share = 0, early_factor(cell, 12 * life.x + 6 * h, served)
         annuity = immediate(cell, life, SURVIVOR, h)
     elif cell.survivor_if_vested:
         age = starts = min(max(first_age(cell, served, cell.rules), age + 1), AGES - 1)
-        cut = 1.0 if age >= cell.normal_age else early_factor(cell, 2 * age, served)
+        cut = 1.0 if age >= cell.normal_age else early_factor(cell, 12 * age, served)
         share, annuity = cell.vested[served] * cut, deferred(cell, life, SURVIVOR, h, starts)
     else:
         return cash(0.0)
     share *= cell.survivor_share * cell.survivor_factor[life.x, age]
-    return Award(SURVIVOR, starts, share, annuity, 0.0)
+    return Award(SURVIVOR, starts, share, annuity, 0.0, 0.0, inf)

@@ -3,6 +3,7 @@
 from typing import Annotated, get_args
 
 from actuarial.arrays import Floats
+from actuarial.economy import TIMES
 from actuarial.engine.compiled import ByHalf, ByMonth, ByTime, Grid, Record
 from actuarial.measures import ACTIVE_MEASURES, CAUSES
 from actuarial.tables import AGES
@@ -165,6 +166,9 @@ class Life(Record):
     earnings: ByTime
     scratch: ByTime
     earned: ByHalf
+    # What each formula gives by itself, and the most that it can, to project a disability pension.
+    own: Annotated[Floats, 2, 2 * len(TIMES)]
+    own_most: Annotated[Floats, 2, 2 * len(TIMES)]
     # The pension at times 0, one half and 1, for unit credit.
     so_far: Annotated[Floats, 3]
     weight: float

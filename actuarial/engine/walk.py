@@ -56,11 +56,11 @@ def add_exit(
 ) -> float:  # fmt: skip
     """Count an exit at half-year h under every cost method. Gives its present value."""
     discounted = chance * float(cell.discount[2 * NOW + h])
-    each_unit, lump_sum = discounted * award.share * award.annuity, discounted * award.lump_sum
-    value = each_unit * earned + lump_sum
+    each_unit, lump_sum = discounted * award.annuity, discounted * award.lump_sum
+    value = each_unit * exits.yearly(award, earned) + lump_sum
     out = member.measures
     out[PVFB] += value
-    if life.weight == 0 or (value == 0 and each_unit == 0):
+    if life.weight == 0 or (value == 0 and each_unit * award.share == 0):
         return value
     out[BY_CAUSE + cause] += value
 
@@ -71,8 +71,10 @@ def add_exit(
         past, whole = life.months + min(0, u), life.months + min(6 * h, u)
         coming = coming if u > 0 else 0
     past_share, coming_share = (past / whole, coming / whole) if whole > 0 else (0.0, 0.0)
-    uc = each_unit * life.so_far[0] + lump_sum * past_share
-    uc_cost = each_unit * (life.so_far[min(h, 2)] - life.so_far[0]) + lump_sum * coming_share
+    today = exits.yearly(award, life.so_far[0], past_share)
+    next_year = exits.yearly(award, life.so_far[min(h, 2)], past_share + coming_share)
+    uc = each_unit * today + lump_sum * past_share
+    uc_cost = each_unit * (next_year - today) + lump_sum * coming_share
     out[PUC] += value * past_share
     out[PUC_COST] += value * coming_share
     out[UC] += uc
@@ -85,7 +87,7 @@ def add_exit(
         row = rows[life.traced]
         life.traced += 1
         row.cause, row.half, row.stream, row.starts = cause, h, award.stream, award.starts
-        row.chance, row.earned, row.pension = chance, earned, award.share * earned
+        row.chance, row.earned, row.pension = chance, earned, exits.yearly(award, earned)
         row.annuity, row.lump_sum = award.annuity, award.lump_sum
         row.discount, row.value = cell.discount[2 * NOW + h], value
         row.puc_liability, row.puc_normal_cost = value * past_share, value * coming_share
@@ -113,10 +115,10 @@ def leave(
         if cell.survivor_share:
             spouse = exits.spouses_pension(cell, life, h, earned)
             if exits.worth(spouse, earned) > exits.worth(award, earned):
-                spouse = Award(spouse.stream, spouse.starts, spouse.share, spouse.annuity, extra)
+                spouse = exits.with_sum(spouse, extra)
                 alone = chance * (1 - cell.married)
                 value = add_exit(cell, life, member, rows, cause, h, chance - alone, earned, spouse)
-        award = Award(LUMP, 0, award.share, award.annuity, award.lump_sum + extra)
+        award = exits.with_sum(award, extra)
     value += add_exit(cell, life, member, rows, cause, h, alone, earned, award)
     if t == 0 and life.weight:
         member.chance[cause], member.value[cause], member.lump_sum[cause] = chance, value, lump_sum

@@ -1,16 +1,51 @@
 """A policy: the rules of the yearly increase."""
 
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from actuarial.terms.base import MonthDay, Rate, Series, Terms, Whole, Year, term
+from actuarial.terms.base import (
+    PERCENT,
+    Age,
+    Amount,
+    Change,
+    MonthDay,
+    Number,
+    Rate,
+    Series,
+    Share,
+    Switch,
+    Terms,
+    Whole,
+    Year,
+    Years,
+    term,
+)
+
+PLAN_PAY = "the plan's average pay"
+Ratio = Annotated[Number, Field(gt=0, le=2), PERCENT]
+# The indexes that each target needs.
+_NEEDS = {
+    "replacement-ratio": ("social_security", "wages"),
+    "purchasing-power": ("social_security", "prices"),
+    "lesser-of": ("prices", "wages"),
+    "index": ("prices",),
+    "fixed": ("rate",),
+}
+
+
+class Step(Terms):
+    above: Rate = term("Of the change above")
+    share: Share = term("Pass on")
 
 
 class Index(Terms):
-    """How a year's change is read from a series."""
+    """How a year's change is read from a series. Its adjustments apply in this order."""
 
-    series: Series = term("Series")
+    series: Series | None = term("Series", default=None)
+    plan_pay: Switch = term("Or the plan's own average pay", "From its salary histories.", False)
     lag: Annotated[Whole, Field(ge=0, le=10)] = term(
         "Lag in years", "1 reads the year before, for a figure that is published late.", 0
     )
@@ -20,17 +55,66 @@ class Index(Terms):
     quarter: Annotated[Whole, Field(ge=1, le=4)] | None = term(
         "Quarter", "Or compare this quarter's mean. With neither, the year's mean is used.", None
     )
+    share: Share = term("Share of the change", default=1)
+    margin: Change = term("Margin added", default=0)
+    round_up_to: Annotated[Rate, Field(gt=0)] | None = term("Round up to", default=None)
+    floor: Change | None = term("At least", default=None)
+    ceiling: Change | None = term("At most", default=None)
+    steps: tuple[Step, ...] = term("Steps", "Other shares, for the higher parts of a change.", ())
 
     @model_validator(mode="after")
-    def _one_reading(self) -> Self:
+    def _consistent(self) -> Self:
+        if self.plan_pay:
+            self.forbid("the plan's own pay", "series", "month", "quarter")
+        else:
+            self.require("an index", "series")
         if self.month:
             self.forbid("an index read by month", "quarter")
+        if self.floor is not None and self.ceiling is not None and self.floor > self.ceiling:
+            raise ValueError("the floor is above the ceiling.")
+        if any(a.above >= b.above for a, b in pairwise(self.steps)):
+            raise ValueError("each step must start above the one before.")
+        return self
+
+    @property
+    def source(self) -> str:
+        return self.series or PLAN_PAY
+
+
+class Grade(Terms):
+    group: str = term("Group")
+    series: Series = term("Its wage series")
+
+
+class Tax(Terms):
+    pension: Rate = term("On the pension", default=0)
+    social_security: Rate = term("On Social Security", default=0)
+    pay: Rate = term("On pay", default=0)
+
+
+class TargetLine(Terms):
+    low_pay: Amount = term("At a final pay of")
+    low_ratio: Ratio = term("The ratio is")
+    high_pay: Amount = term("At a higher final pay of")
+    high_ratio: Ratio = term("The ratio is then")
+
+    @model_validator(mode="after")
+    def _rises(self) -> Self:
+        if self.high_pay <= self.low_pay:
+            raise ValueError("high_pay must be above low_pay.")
         return self
 
 
+class FundedCondition(Terms):
+    below: Ratio = term("When the funded ratio is below")
+    share: Share = term("Grant this share of the increase", default=0)
+
+
 class PolicyTerms(Terms):
-    target: Literal["replacement-ratio"] = term(
-        "Target", "What the increase holds constant.", "replacement-ratio"
+    target: Literal["replacement-ratio", "purchasing-power", "lesser-of", "index", "fixed"] = term(
+        "Target",
+        "The first two hold total income with Social Security. The others move the pension alone.",
+        "replacement-ratio",
     )
     method: Literal["exact", "fixed-weights"] = term(
         "Method", "Exact holds the ratio. Fixed weights is the 1982 shortcut, and drifts.", "exact"
@@ -41,14 +125,91 @@ class PolicyTerms(Terms):
         "review makes up every year since retirement, which can multiply an old pension.",
         None,
     )
-    cap: Rate | None = term("Yearly cap", "What it holds back is made up in later years.", None)
-    threshold: Rate = term("Flag increases above", "They are marked for the approver.", 0.10)
+    effective: MonthDay = term(
+        "Takes effect on", "Month-day, in the year after the one reviewed.", "01-01"
+    )
     first_year: Literal["prorate", "full", "none"] = term(
         "First year", "How much of a year's change counts for a pension that starts in it.",
         "prorate",
     )  # fmt: skip
-    effective: MonthDay = term(
-        "Takes effect on", "Month-day, in the year after the one reviewed.", "01-01"
+    every: Annotated[Whole, Field(ge=1, le=10)] = term("Years between increases", default=1)
+    rate: Rate | None = term("Fixed rate", "For a fixed target.", None)
+    simple: Switch = term("Simple, not compound", "For an index or fixed target.", False)
+    savings_growth: Change | None = term(
+        "Growth of own savings", "If given, income from savings joins the total held.", None
     )
-    social_security: Index = term("Social Security increases")
-    wages: Index = term("Wage growth")
+    working_lifetime: Annotated[Years, Field(gt=0)] | None = term(
+        "Working lifetime", "If given, Social Security counts for service here over this.", None
+    )
+    social_security_lesser: Switch = term(
+        "Social Security at the lesser", "A what-if: it rises by no more than wages.", False
+    )
+    share: Share = term("Share of the need", default=1)
+    cap: Rate | None = term("Yearly cap", default=None)
+    cumulative_cap: Rate | None = term("Cumulative cap", "A yearly rate, compounded.", None)
+    catch_up: Switch = term("Catch up", "Whether what is held back is made up later.", True)
+    base_amount: Amount | None = term("Base amount", "Only so much of a pension rises.", None)
+    smallest: Rate = term("Smallest increase", "Nothing is granted below this.", 0)
+    waiting_years: Years = term("Waiting years", "Since the pension started.", 0)
+    minimum_age: Age | None = term("Minimum age", default=None)
+    purchasing_power_floor: Share | None = term(
+        "Purchasing-power floor", "The share of the first pension's worth that is kept.", None
+    )
+    budget: Amount | None = term("Budget", "The most that a year's increases may add.", None)
+    threshold: Rate = term("Flag increases above", "They are marked for the approver.", 0.10)
+    social_security: Index | None = term("Social Security increases", default=None)
+    wages: Index | None = term("Wage growth", default=None)
+    prices: Index | None = term("Prices", "Or whichever index an index target follows.", None)
+    grades: tuple[Grade, ...] = term("Grades", "Groups with a wage series of their own.", ())
+    tax: Tax | None = term("Tax rates", "To hold income after tax.", None)
+    target_line: TargetLine | None = term(
+        "Target line", "Aim at a ratio set by pay, not at each retiree's own.", None
+    )
+    funded: FundedCondition | None = term("Funded-ratio condition", default=None)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        case = f"the target {self.target}"
+        self.require(case, *_NEEDS[self.target])
+        if not self.holds_income:
+            self.forbid(case, "method", "savings_growth", "working_lifetime", "tax")
+        for key, targets in (
+            ("rate", ["fixed"]),
+            ("simple", ["index", "fixed"]),
+            ("target_line", ["replacement-ratio"]),
+            ("social_security_lesser", ["replacement-ratio"]),
+        ):
+            if self.target not in targets:
+                self.forbid(case, key)
+        if self.target_line:
+            self.forbid("a target line", "method", "catch_up")
+        if self.purchasing_power_floor:
+            self.require("a purchasing-power floor", "prices")
+        if self.grades:
+            self.require("a policy with grades", "wages")
+        if len({grade.group for grade in self.grades}) < len(self.grades):
+            raise ValueError("a group is listed twice among the grades.")
+        if self.base_amount is not None and self.catch_up:
+            raise ValueError("a base amount needs catch_up = false, or the rest would be made up.")
+        return self
+
+    @property
+    def holds_income(self) -> bool:
+        """Whether the target depends on Social Security."""
+        return self.target in ("replacement-ratio", "purchasing-power")
+
+    @property
+    def indexes(self) -> dict[str, Index]:
+        named = {
+            "Social Security": self.social_security,
+            "Wages": self.wages,
+            "Prices": self.prices,
+        }
+        for grade in self.grades if self.wages else ():
+            own = {"series": grade.series, "plan_pay": False}
+            named[f"Wages of {grade.group}"] = self.wages and self.wages.model_copy(update=own)
+        return {role: index for role, index in named.items() if index}
+
+    def cautions(self) -> Iterator[str]:
+        if self.social_security_lesser:
+            yield "This policy supposes a change to Social Security that is not the law."

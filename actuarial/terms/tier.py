@@ -52,6 +52,12 @@ class Condition(Terms):
             raise ValueError("give an age, years of service, or their sum as points.")
         return self
 
+    def covers(self, other: "Condition") -> bool:
+        """Whether whoever meets the other meets this too."""
+        return all(
+            (getattr(self, k) or 0) <= (getattr(other, k) or 0) for k in Condition.model_fields
+        )
+
 
 class Early(Condition):
     reduction: Rate | None = term("Cut for each year", default=None)
@@ -64,6 +70,8 @@ class Early(Condition):
             self.forbid("early retirement with factors", "reduction", "until_age")
         else:
             self.require("early retirement without factors", "reduction")
+        if self.until_age and self.age and self.until_age < self.age:
+            raise ValueError("until_age is before the earliest age, so nothing would be cut.")
         return self
 
 
@@ -98,6 +106,16 @@ class Death(Terms):
     )
     survivor_reduced: Switch = term("Cut as for a joint pension", default=False)
     lump_sum: Amount = term("Fixed sum, in addition", default=0)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not self.pay_multiple:
+            self.forbid("a death benefit with no pay_multiple", "pay_multiple_cap")
+        if not self.survivor_share:
+            self.forbid(
+                "a death benefit with no survivor_share", "survivor_reduced", "survivor_when"
+            )
+        return self
 
 
 class Limits(Terms):
@@ -187,6 +205,11 @@ class TierTerms(Terms):
             self.forbid("a tier with graded vesting", "vesting_years")
         if any(a.service >= b.service or a.share > b.share for a, b in pairwise(self.vesting)):
             raise ValueError("each step of vesting must need more service, and keep no less.")
+        if not parse_form(self.form).for_life:
+            raise ValueError("the normal form must be paid for life.")
+        for rule in self.early:
+            if any(full.covers(rule) for full in self.unreduced):
+                raise ValueError("an early rule is open only to those who can retire unreduced.")
         if not parse_form(self.form).survivor_share:
             self.forbid("a normal form with no survivor", "single_uplift")
         if self.death and self.death.account_multiple > 1:

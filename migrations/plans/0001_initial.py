@@ -117,6 +117,14 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "private",
+                    models.BooleanField(
+                        default=True,
+                        help_text="US law limits increases in a private plan that is under 80% funded.",
+                        verbose_name="a private employer's plan",
+                    ),
+                ),
+                (
                     "second_approver",
                     models.BooleanField(
                         default=True,
@@ -181,6 +189,14 @@ class Migration(migrations.Migration):
                         max_length=5,
                         validators=[plans.models.validate_month_day],
                         verbose_name="plan year starts",
+                    ),
+                ),
+                (
+                    "private",
+                    models.BooleanField(
+                        default=True,
+                        help_text="US law limits increases in a private plan that is under 80% funded.",
+                        verbose_name="a private employer's plan",
                     ),
                 ),
                 (

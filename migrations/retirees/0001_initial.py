@@ -1,3 +1,4 @@
+import django.core.validators
 import django.db.models.deletion
 import django.utils.timezone
 import simple_history.models
@@ -45,6 +46,10 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "social_security_estimated",
+                    models.BooleanField(default=False, verbose_name="that benefit is an estimate"),
+                ),
+                (
                     "social_security_from",
                     plans.fields.Day(
                         blank=True,
@@ -68,6 +73,19 @@ class Migration(migrations.Migration):
                         help_text="Yearly, at the start.",
                         null=True,
                         verbose_name="income from own savings",
+                    ),
+                ),
+                (
+                    "service",
+                    models.FloatField(
+                        blank=True,
+                        help_text="Only if the holder's hire and exit dates do not give it.",
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(100),
+                        ],
+                        verbose_name="years of service",
                     ),
                 ),
                 (
@@ -219,6 +237,10 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "social_security_estimated",
+                    models.BooleanField(default=False, verbose_name="that benefit is an estimate"),
+                ),
+                (
                     "social_security_from",
                     plans.fields.Day(
                         blank=True,
@@ -242,6 +264,19 @@ class Migration(migrations.Migration):
                         help_text="Yearly, at the start.",
                         null=True,
                         verbose_name="income from own savings",
+                    ),
+                ),
+                (
+                    "service",
+                    models.FloatField(
+                        blank=True,
+                        help_text="Only if the holder's hire and exit dates do not give it.",
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(100),
+                        ],
+                        verbose_name="years of service",
                     ),
                 ),
                 (
@@ -315,6 +350,35 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Replay",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("first_year", models.SmallIntegerField()),
+                ("last_year", models.SmallIntegerField()),
+                ("budget", plans.fields.Cents(blank=True, null=True)),
+                (
+                    "job",
+                    models.OneToOneField(
+                        editable=False, on_delete=django.db.models.deletion.PROTECT, to="jobs.job"
+                    ),
+                ),
+                (
+                    "plan",
+                    models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, to="plans.plan"),
+                ),
+                ("policies", models.ManyToManyField(to="retirees.policy")),
+            ],
+            options={
+                "verbose_name": "policy comparison",
+                "ordering": ["-pk"],
+            },
+        ),
+        migrations.CreateModel(
             name="Review",
             fields=[
                 (
@@ -332,6 +396,8 @@ class Migration(migrations.Migration):
                             ("draft", "Draft"),
                             ("replaced", "Replaced"),
                             ("approved", "Approved"),
+                            ("rejected", "Rejected"),
+                            ("reversed", "Reversed"),
                         ],
                         default="pending",
                         max_length=10,
@@ -339,6 +405,8 @@ class Migration(migrations.Migration):
                 ),
                 ("decided_by", models.CharField(blank=True, max_length=200)),
                 ("decided", models.DateTimeField(blank=True, null=True)),
+                ("reversed_by", models.CharField(blank=True, max_length=200)),
+                ("reason", models.TextField(blank=True)),
                 (
                     "decider",
                     models.ForeignKey(
@@ -387,6 +455,7 @@ class Migration(migrations.Migration):
                             ("stated", "Amount on record"),
                             ("increase", "Yearly increase"),
                             ("correction", "Correction"),
+                            ("reversal", "Increase reversed"),
                             ("carried", "Earlier correction, carried forward"),
                         ],
                         max_length=10,
@@ -396,6 +465,7 @@ class Migration(migrations.Migration):
                 ("amount", plans.fields.Cents(verbose_name="yearly pension")),
                 ("change", plans.fields.Cents()),
                 ("review_year", models.SmallIntegerField(blank=True, null=True)),
+                ("turn", models.SmallIntegerField(default=0)),
                 ("reason", models.TextField(blank=True)),
                 ("from_file", models.BooleanField(default=False)),
                 ("posted_by", models.CharField(max_length=200)),
@@ -518,8 +588,8 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="ledgerentry",
             constraint=models.UniqueConstraint(
-                condition=models.Q(("kind", "increase")),
-                fields=("pension", "review_year"),
+                condition=models.Q(("kind__in", ["increase", "reversal"])),
+                fields=("pension", "review_year", "turn"),
                 name="one_increase_a_year",
             ),
         ),

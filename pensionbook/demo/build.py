@@ -47,7 +47,7 @@ def build(say: Callable[[str], None]) -> Plan:
     loaded = Salary.history.filter(history_change_reason__endswith=ACTOR.name)
     last = loaded.aggregate(year=Max("year"))["year"]
     years = range(last - YEARS_VALUED + 1, last + 1)
-    _review(plan, last, say)
+    _review(plan, range(years[0] - 1, last), say, approved=True)
     if not plan.assets_set.exists():
         with TemporaryDirectory() as folder, loading(ACTOR) as load:
             write_rows(path := Path(folder, "assets.csv"), fund_history(plan, years))
@@ -59,6 +59,7 @@ def build(say: Callable[[str], None]) -> Plan:
             _finish(valuation := start_valuation(basis, day, ACTOR, queue=False))
             if day.year > years[0]:
                 _finish(start_gain_loss(year_before(valuation), valuation, ACTOR, queue=False))
+    _review(plan, range(last, last + 1), say, approved=False)
     return plan
 
 
@@ -69,17 +70,16 @@ def _load_history() -> Plan:
         return load_plan(load, folder)
 
 
-def _review(plan: Plan, last: int, say: Callable[[str], None]) -> None:
-    live = Review.objects.filter(plan=plan, status__in=[Status.DRAFT, Status.APPROVED])
-    if live.filter(year__gte=last).exists():
-        return
+def _review(plan: Plan, years: range, say: Callable[[str], None], *, approved: bool) -> None:
     policy = find(Policy.objects.filter(plan=plan), "constant-ratio")
-    for year in range(policy.parsed.from_year, last + 1):
-        if not live.filter(year=year, status=Status.APPROVED).exists():
+    # A draft that was to be approved is one that an interrupted run left behind.
+    unfinished = [Status.PENDING, Status.DRAFT, Status.REPLACED] if approved else [Status.PENDING]
+    done = Review.objects.filter(plan=plan).exclude(status__in=unfinished)
+    for year in years:
+        if year >= (policy.parsed.from_year or year) and not done.filter(year__gte=year).exists():
             say(f"Reviewing the pensions for {year}")
-            review = start_review(policy, year, ACTOR, queue=False)
-            _finish(review)
-            if year < last:
+            _finish(review := start_review(policy, year, ACTOR, queue=False))
+            if approved:
                 approve(review, ACTOR)
 
 

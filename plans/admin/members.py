@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Any
 
 from django import forms
@@ -5,6 +6,7 @@ from django.contrib import admin
 from django.http import HttpRequest
 
 from pages.admin import RecordAdmin, money_column
+from pages.blocks import Block
 from pages.theme import TabularInline
 from plans.admin.choices import with_plan
 from plans.models import Member, Salary, Tier
@@ -37,6 +39,12 @@ class MemberAdmin(RecordAdmin):
             else:
                 tier.label_from_instance = with_plan  # type: ignore[method-assign, assignment]
         return form
+
+    # Packages above this one add what they know of a member, and their actions.
+    extras: list[Callable[[HttpRequest, Member], list[Block]]] = []
+
+    def blocks_above(self, request: HttpRequest, record: Member) -> list[Block]:
+        return [block for extra in self.extras for block in extra(request, record)]
 
     def save_model(self, request: HttpRequest, obj: Member, form: Any, change: bool) -> None:
         obj.tier = obj.tier or Tier.objects.filter(plan=obj.plan).first()

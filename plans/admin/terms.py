@@ -69,7 +69,8 @@ class TermsAdmin(RecordAdmin):
 
     def term_fields(self, request: HttpRequest, record: Any) -> TermFields:
         record = record or self.starting_point(request)
-        chooser = partial(choices_for, record.plan.pk if record else None)
+        plan = getattr(record, "plan", None)
+        chooser = partial(choices_for, plan.pk if plan else None)
         return TermFields(self.model.schema, record.parsed if record else None, cache(chooser))
 
     def blocks_above(self, request: HttpRequest, record: Any) -> list[Block]:

@@ -26,6 +26,7 @@ class PlanSection(Terms):
     code: str
     name: str | None = None
     year_starts: MonthDay = "01-01"
+    private: Switch | None = None
     second_approver: Switch | None = None
 
 

@@ -1,21 +1,28 @@
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
+from urllib.parse import urlencode
 
 from django import forms
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
-from django.urls import URLPattern
+from django.shortcuts import get_object_or_404
+from django.urls import URLPattern, reverse
 from django.utils import timezone
 
 from jobs.actors import Actor
 from pages.admin import RecordAdmin, money_column, url_of
-from pages.blocks import Block, Link, Note, Table
+from pages.blocks import Block, Chart, Charts, Link, Links, Note, Table
 from pages.forms import ActionForm, MoneyField
 from plans.admin.terms import RecordForm, TermsAdmin
+from plans.models import Member
 from retirees import ledger
+from retirees.admin.events import EVENTS
 from retirees.models import Kind, Pension, Policy
+from retirees.ready import READY, ready_policy
+from retirees.worth import worth_by_year
 from sheets.writing import Heading, Listing
 
 
@@ -26,14 +33,45 @@ class PolicyAdmin(TermsAdmin):
     def measured_from(self, policy: Policy) -> str:
         return str(policy.parsed.from_year or "Each retirement")
 
+    def _ready(self, request: HttpRequest) -> str:
+        return name if (name := request.GET.get("ready", "")) in READY else next(iter(READY))
+
+    def starting_point(self, request: HttpRequest) -> Policy:
+        return Policy(terms=ready_policy(self._ready(request), timezone.localdate().year).stored())
+
     def get_changeform_initial_data(self, request: HttpRequest) -> Any:
-        return {
-            "name": "Constant replacement ratio",
-            "term_from_year": timezone.localdate().year,
-            "term_social_security_series": "ss-cola",
-            "term_wages_series": "awi",
-            "term_wages_lag": 1,
-        } | super().get_changeform_initial_data(request)
+        return {"name": self._ready(request)} | super().get_changeform_initial_data(request)
+
+    def blocks_for_new(self) -> list[Block]:
+        return [
+            Links([Link(name, f"?{urlencode({'ready': name})}") for name in READY], "Start from")
+        ]
+
+
+def worth_blocks(pension: Pension) -> list[Block]:
+    years = list(worth_by_year(pension))
+    charts = [
+        Chart(
+            title,
+            "rate",
+            [str(row["year"]) for row in years],
+            {
+                "With increases": [row[key] for row in years],
+                "Without": [row[f"{key}_without"] for row in years],
+            },
+            about,
+        )
+        for key, title, about in (
+            (
+                "ratio",
+                "Replacement ratio",
+                "With Social Security, over final pay grown with national wages.",
+            ),
+            ("power", "Purchasing power", "What the pension buys, against when it started."),
+        )
+        if any(row[key] for row in years)
+    ]
+    return [Charts(charts)] if charts else []
 
 
 def ledger_table(pension: Pension, links: Sequence[Link] = ()) -> Table:
@@ -134,7 +172,14 @@ class PensionAdmin(RecordAdmin):
     def blocks_above(self, request: HttpRequest, record: Pension) -> list[Block]:
         may_correct = self.has_change_permission(request, record)
         links = [Link("Correct the amount", self.url("correct", record.pk))] if may_correct else []
-        return [ledger_table(record, links)]
+        links += (
+            [Link("Record a death", self.url("death", record.member_id))] if may_correct else []
+        )
+        raised = ledger.standing_increases(Pension.objects.filter(pk=record.pk)).last()
+        if raised and request.user.has_perm("retirees.view_review"):
+            letter = reverse("admin:retirees_review_letter", args=[raised.review_id, record.pk])
+            links.append(Link(f"Letter for {raised.review_year}", letter))
+        return [*worth_blocks(record), ledger_table(record, links)]
 
     def save_model(self, request: HttpRequest, obj: Pension, form: Any, change: bool) -> None:
         obj.member.plan.lock()
@@ -143,7 +188,19 @@ class PensionAdmin(RecordAdmin):
             ledger.open_ledger(obj, form.cleaned_data["annual_pension"], Actor.of(request))
 
     def get_urls(self) -> list[URLPattern]:
-        return [self.route("<int:pk>/correct/", self.correct_view, "correct"), *super().get_urls()]
+        return [
+            self.route("<int:pk>/correct/", self.correct_view, "correct"),
+            *(
+                self.route(f"member/<int:pk>/{name}/", partial(self.event_view, name=name), name)
+                for name in EVENTS
+            ),
+            *super().get_urls(),
+        ]
+
+    def event_view(self, request: HttpRequest, pk: int, name: str) -> HttpResponse:
+        if not request.user.has_perms(EVENTS[name].permissions):
+            raise PermissionDenied
+        return self.form_page(request, EVENTS[name], get_object_or_404(Member, pk=pk))
 
     def correct_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         pension = self.viewable(request, pk)

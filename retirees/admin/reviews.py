@@ -1,32 +1,39 @@
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
+from urllib.parse import urlencode
 
 from django import forms
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import URLPattern, reverse
 from django.utils import timezone
 
+from actuarial.errors import Refusal
 from jobs.actors import Actor
 from jobs.pages import CalculationAdmin
 from pages.admin import searched, url_of
-from pages.blocks import Block, Figure, Figures, Link, Note, Table
+from pages.blocks import Block, Figure, Figures, Link, Links, Note, Table
+from pages.downloads import download
 from pages.forms import ActionForm
 from plans.admin.choices import TermsChoice
-from retirees import results
-from retirees.approval import approve, obstacle
+from retirees import approval, results
+from retirees.approval import approve, obstacle, reject
 from retirees.drafting import start_review
+from retirees.indexes import current_figures, revisions
 from retirees.inputs import Setup
+from retirees.letters import BATCH, letters_pdf
 from retirees.models import Policy, Review, Status
+from retirees.payroll import first_payroll, payroll_file
 from sheets.writing import Listing
 from store.lines import Lines
-from store.runs import frozen_setup
+from store.runs import frozen_setup, summary_of
 from store.tables import review_lines
 
 _SHOWN = [
     "member_id", "pension_before", "target_pension", "pension_after", "increase", "ratio_held",
-    "ratio_after", "measured_from", "capped", "flagged", "exception",
+    "ratio_after", "measured_from", "limited_by", "flagged", "exception",
 ]  # fmt: skip
 
 
@@ -86,6 +93,38 @@ class ApproveForm(ActionForm):
         return url_of(self.record)
 
 
+class RejectForm(ActionForm):
+    title = "Reject this review"
+    button = "Reject it"
+
+    reason = forms.CharField(max_length=1000, help_text="The preparer will see this.")
+
+    def act(self) -> str:
+        reject(self.record, self.cleaned_data["reason"], Actor.of(self.request))
+        return url_of(self.record)
+
+
+class ReverseForm(ActionForm):
+    title = "Reverse this review"
+    button = "Take the increases back"
+
+    reason = forms.CharField(max_length=1000, help_text="It is shown on each pension's ledger.")
+
+    def blocks(self) -> Sequence[Block]:
+        text = (
+            "Each increase gets a counter-entry from its own date. Tell payroll: nothing is "
+            "recovered here."
+        )
+        return [Note(text, "warning"), headline(results.figures_of([self.record])[0])]
+
+    def act(self) -> str:
+        approval.reverse(self.record, self.cleaned_data["reason"], Actor.of(self.request))
+        return url_of(self.record)
+
+
+_DECISIONS = {"approve": ApproveForm, "reject": RejectForm, "reverse": ReverseForm}
+
+
 @admin.register(Review)
 class ReviewAdmin(CalculationAdmin):
     list_display = ["__str__", "plan", "policy", "standing", "started_by", "started", "decided_by"]
@@ -101,38 +140,99 @@ class ReviewAdmin(CalculationAdmin):
         return results.lines(calculation)
 
     def get_urls(self) -> list[URLPattern]:
-        return [self.route("<int:pk>/approve/", self.approve_view, "approve"), *super().get_urls()]
+        return [
+            *(
+                self.route(f"<int:pk>/{name}/", partial(self.decide_view, name=name), name)
+                for name in _DECISIONS
+            ),
+            self.route("<int:pk>/payroll.<str:ending>", self.payroll_view, "payroll"),
+            self.route("<int:pk>/letters-<int:batch>.pdf", self.letters_view, "letters"),
+            self.route("<int:pk>/letter-<int:pension>.pdf", self.letters_view, "letter"),
+            *super().get_urls(),
+        ]
 
-    def approve_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+    def decide_view(self, request: HttpRequest, pk: int, name: str) -> HttpResponse:
         if not request.user.has_perm("retirees.approve_review"):
             raise PermissionDenied
-        return self.form_page(request, ApproveForm, self.finished(request, pk))
+        return self.form_page(request, _DECISIONS[name], self.finished(request, pk))
+
+    def payroll_view(self, request: HttpRequest, pk: int, ending: str) -> Any:
+        try:
+            return download(f"payroll-{pk}", ending, payroll_file(self.finished(request, pk))[1])
+        except Refusal:
+            raise Http404 from None
+
+    def letters_view(self, request: HttpRequest, pk: int, batch: int = 1, pension: int = 0) -> Any:
+        review = self.finished(request, pk)
+        chosen = [review_lines.c.pension == pension] if pension else []
+        lines = Lines(review_lines, review.job, *chosen)[max(batch - 1, 0) * BATCH : batch * BATCH]
+        if not lines:
+            raise Http404
+        return HttpResponse(letters_pdf(review, lines), content_type="application/pdf")
 
     def result_links(self, request: HttpRequest, calculation: Review) -> list[Link]:
-        links = super().result_links(request, calculation)
-        may_approve = request.user.has_perm("retirees.approve_review")
-        if may_approve and not obstacle(calculation, Actor.of(request)):
-            links.insert(0, Link("Approve", self.url("approve", calculation.pk), primary=True))
-        return links
+        pk, links = calculation.pk, []
+        may_decide = request.user.has_perm("retirees.approve_review")
+        if may_decide and not obstacle(calculation, Actor.of(request)):
+            links.append(Link("Approve", self.url("approve", pk), primary=True))
+        if may_decide and calculation.status == Status.DRAFT:
+            links.append(Link("Reject", self.url("reject", pk)))
+        if calculation.status == Status.APPROVED:
+            links.append(Link("Payroll file", self.url("payroll", pk, "csv"), primary=True))
+            links += [Link("Reverse", self.url("reverse", pk))] if may_decide else []
+        query = urlencode({"plan": calculation.plan.code, "first_year": calculation.year})
+        compare = f"{reverse('admin:retirees_replay_add')}?{query}"
+        return [
+            *links,
+            Link("Compare policies", compare),
+            *super().result_links(request, calculation),
+        ]
 
     def result_blocks(self, request: HttpRequest, calculation: Review) -> list[Block]:
-        figures = results.figures_of([calculation])[0]
-        setup = Setup.model_validate_json(frozen_setup(calculation.job.result_id))
+        figures, job = results.figures_of([calculation])[0], calculation.job
+        setup = Setup.model_validate_json(frozen_setup(job.result_id))
+        revised = revisions(summary_of(job)["figures_used"], current_figures())
+        size = len(Lines(review_lines, job))
+        letters = [
+            Link(
+                f"{first + 1:,} to {min(first + BATCH, size):,}",
+                self.url("letters", calculation.pk, first // BATCH + 1),
+            )
+            for first in range(0, size, BATCH)
+        ]
         return [
             _standing(calculation, Actor.of(request)),
+            *(
+                Note(f"A figure that this review used has been revised: {text}.", "error")
+                for text in revised
+            ),
             *(Note(text, "warning") for text in [*figures["warnings"], *_cautions(figures, setup)]),
             headline(figures),
-            Note(results.who_led(figures)),
+            Note(results.cost_in_words(figures)),
+            Table(
+                results.indexes_table(figures), results.who_led(figures), empty="It reads no index."
+            ),
+            Table(results.bands_table(figures, "by_pay", "Final pay, grown with wages")),
+            Table(results.bands_table(figures, "by_year", "Year of retirement")),
             _lines_table(request, calculation, figures),
+            Links(letters, "Letters to retirees, as PDF"),
             Table(Listing.of_pairs(f"Policy: {calculation.policy}", setup.policy.in_words())),
         ]
 
 
 def _standing(review: Review, actor: Actor) -> Note:
     about = f"{review.plan}. Prepared by {review.job.started_by}."
-    if review.status == Status.APPROVED and review.decided:
-        day = timezone.localdate(review.decided)
-        return Note(f"{about} Approved by {review.decided_by} on {day}.", "good")
+    decided = f"by {review.decided_by} on {timezone.localdate(review.decided)}"
+    if review.status == Status.APPROVED:
+        payroll = f"The payroll file counts back pay until {first_payroll(review)}."
+        return Note(f"{about} Approved {decided}. {payroll}", "good")
+    if review.status == Status.REJECTED:
+        return Note(f"{about} Rejected {decided}: {review.reason}", "error")
+    if review.status == Status.REVERSED:
+        return Note(
+            f"{about} Approved {decided}, then reversed by {review.reversed_by}: {review.reason}",
+            "error",
+        )
     waiting = "No pension changes until it is approved." if review.status == Status.DRAFT else ""
     return Note(f"{about} This is a draft. {waiting} {obstacle(review, actor)}")
 

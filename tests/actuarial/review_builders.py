@@ -4,8 +4,9 @@ from datetime import date
 from decimal import Decimal
 
 from actuarial import ledger
+from actuarial.increases.retiree import Retiree
+from actuarial.increases.review import review
 from actuarial.ledger import Entry
-from actuarial.review import Retiree, review
 from actuarial.series import Figure, Series
 from actuarial.terms.policy import PolicyTerms
 
@@ -17,7 +18,7 @@ def series(values, kind="rate", name="s"):
 
 
 def steady(rate):
-    return dict.fromkeys(range(1990, 2031), rate)
+    return dict.fromkeys(range(1960, 2050), rate)
 
 
 def retiree(pension, benefit, salary=None, start="2020-01-01", entries=(), **more):
@@ -30,11 +31,31 @@ def retiree(pension, benefit, salary=None, start="2020-01-01", entries=(), **mor
     return Retiree(1, start, book, money(benefit), final_average_salary=money(salary), **more)
 
 
-def line(person, year, b, c, **policy):
-    """`b` and `c` are rates by period, or one rate for every year."""
+def outcome(people, year, b=0, c=0, p=0, funded_ratio=None, **policy):
+    """`b`, `c` and the prices `p` are series, rates by period, or one rate for every year."""
     named = {
-        name: series(rates if isinstance(rates, dict) else steady(rates), name=name)
-        for name, rates in (("b", b), ("c", c))
+        name: rates
+        if isinstance(rates, Series)
+        else series(rates if isinstance(rates, dict) else steady(rates), name=name)
+        for name, rates in (("b", b), ("c", c), ("p", p))
     }
-    terms = {"social_security": {"series": "b"}, "wages": {"series": "c"}} | policy
-    return review([person], PolicyTerms.parse(terms, "policy"), named, year).lines[0]
+    terms = {
+        "social_security": {"series": "b"},
+        "wages": {"series": "c"},
+        "prices": {"series": "p"},
+    }
+    return review(people, PolicyTerms.parse(terms | policy, "policy"), named, year, funded_ratio)
+
+
+def line(person, *arguments, **policy):
+    return outcome([person], *arguments, **policy).lines[0]
+
+
+def year_by_year(person, years, **policy):
+    """The pension after each year's review, with each approved in turn."""
+    found = []
+    for year in years:
+        found.append(line(person, year, **policy).pension_after)
+        raised = Entry("increase", date(year + 1, 1, 1), found[-1], year)
+        person = person._replace(ledger=[*person.ledger, raised])
+    return [float(amount) for amount in found]

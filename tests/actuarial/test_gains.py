@@ -125,3 +125,13 @@ def test_the_valuations_must_be_a_year_apart():
 
     with pytest.raises(Refusal, match="exactly a year apart"):
         analyse(year.old, census(*year.before), year.old, census(*year.before))
+
+
+def test_a_deferred_pension_that_starts_within_the_year_is_no_increase():
+    old, waiting = setup(), pensioner(64.7, 8000, starts_in=1 / 3)
+    begun = deepcopy(waiting)
+    begun["pensions"][0]["paid"] = 8000 * 2 / 3
+
+    found = analyse(old, census(waiting), setup(on=NEXT), census(begun)).summary["gains"]
+
+    assert found["pension_increases"] == 0 < found["retirements"]

@@ -5,8 +5,8 @@ from random import Random
 
 import pytest
 
-from actuarial import review
 from actuarial.errors import Refusal
+from actuarial.increases import review
 from actuarial.ledger import Entry
 from actuarial.money import to_cent
 from actuarial.series import Reader, refuse_missing
@@ -86,7 +86,7 @@ def test_a_capped_year_is_made_up_later():
 
     first = line(retiree(1000, 0), 2020, 0, c, cap=0.03)
 
-    assert (first.pension_after, first.capped) == (1030, True)
+    assert (first.pension_after, first.limited_by) == (1030, "yearly cap")
     assert line(raised, 2021, 0, c, cap=0.03).pension_after == 1050
 
 

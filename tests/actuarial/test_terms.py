@@ -272,6 +272,8 @@ def test_a_group_has_assumptions_of_its_own():
         ({"benefit": LAST_PAY | {"offset_rate": 0.01}}, {}, "cannot also have offset_rate"),
         ({"benefit": STEP}, {}, "needs breakpoint"),
         ({"benefit": LAST_PAY | {"within": 10}}, {}, "within needs highest"),
+        ({"unreduced": {"age": 55}, "early": {"age": 60, "reduction": 0.1}}, {}, "open only to"),
+        ({"death": {"pay_multiple_cap": 1}}, {}, "no pay_multiple"),
         ({"death": {"account_multiple": 2}}, {}, "needs contributions"),
         ({"benefit": OFFSET}, {}, "the basis needs inflation"),
         ({}, {"indexing": {"share": 1}}, "needs inflation"),
@@ -282,3 +284,38 @@ def test_a_group_has_assumptions_of_its_own():
 def test_terms_that_contradict_each_other_are_refused_by_name(tier, basis, message):
     with pytest.raises(Refusal, match=message):
         one(plain(tier, basis), active(40, 5, 100))
+
+
+def test_unit_credit_applies_the_limit_to_todays_pension():
+    free, limited = (
+        one(plain(tier, PRICES), active(45, 20, 1e6))
+        for tier in ({}, {"limits": {"benefit": "governmental"}})
+    )
+
+    assert limited["pvfb"] == pytest.approx(280_000 * annuity(65))
+    assert limited["uc_liability"] == pytest.approx(free["uc_liability"])
+
+
+@pytest.mark.parametrize(
+    ("tier", "expected"),
+    [
+        ({"benefit": LAST_PAY | {"most": 0.2}}, 20),
+        (
+            {
+                "benefit": {"formula": "flat", "amount": 0.1},
+                "floor": LAST_PAY | {"service_cap": 10},
+            },
+            10,
+        ),
+    ],
+)
+def test_a_projected_disability_pension_keeps_to_each_formulas_caps(tier, expected):
+    tier = tier | {"disability": {"project_service": True}}
+
+    found = one(plain(tier, *sure("disability", 50)), active(50, 10, 100))
+
+    assert found["pvfb"] == pytest.approx(expected * annuity(51))
+
+
+def test_the_minimum_is_paid_when_the_formula_gives_nothing():
+    assert pension({"minimum": 12}, active(65, 5, 0)) == pytest.approx(12)

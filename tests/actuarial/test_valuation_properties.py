@@ -153,6 +153,7 @@ def any_full_plan(random):
             "benefit": benefit,
             "form": random.choice(["life", "joint-60", "certain-10"]),
             "paid_in": random.choice(["advance", "arrears"]),
+            "payments_per_year": random.choice([1, 12]),
             "late": "greater-of",
             "minimum": 900,
             "unreduced": {"points": 85},
@@ -175,7 +176,7 @@ def any_full_plan(random):
 def any_members(random):
     pensioners = any_pensioners(random, 12)
     for each in pensioners:
-        each["pensions"][0]["form"] = random.choice(["life", "joint-50", "certain-15"])
+        each["pensions"][0]["form"] = random.choice(["life", "joint-50", "certain-15", "term-9"])
     return [each | {"weight": 2} for each in any_actives(random, 3, 18) + pensioners]
 
 

@@ -1,0 +1,147 @@
+"""A letter for each retiree, saying in plain words how their figure was reached."""
+
+import json
+from collections.abc import Iterable, Iterator
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import typst
+from sqlalchemy import Row
+
+from actuarial.increases import limits
+from actuarial.money import from_cents
+from actuarial.payments import monthly
+from actuarial.terms.policy import PolicyTerms
+from retirees.inputs import Setup
+from retirees.models import Pension, Review, Status
+from store.runs import frozen_setup, summary_of
+
+BATCH = 500
+_TEMPLATE = Path(__file__).parent / "letter.typ"
+_AIMS = {
+    "replacement-ratio": "The plan aims to keep your pension and Social Security, taken together, "
+    "in step with wages.",
+    "purchasing-power": "The plan aims to keep your pension and Social Security, taken together, "
+    "in step with prices.",
+    "lesser-of": "Your pension follows prices or wages, whichever has risen less.",
+    "index": "Your pension follows an index, by the plan's formula.",
+    "fixed": "Your pension rises at a fixed rate.",
+}
+_GROWS = {"replacement-ratio": "wages", "purchasing-power": "prices"}
+
+
+def _dollars(cents: int | Decimal) -> str:
+    amount = from_cents(cents) if isinstance(cents, int) else cents
+    return f"{'-' * (amount < 0)}${abs(amount):,.2f}"
+
+
+def _day(day: date) -> str:
+    return f"{day:%B} {day.day}, {day.year}"
+
+
+def _steps(line: Row[Any], policy: PolicyTerms) -> Iterator[tuple[str, str]]:
+    since, rise = (
+        _day(line.measured_from),
+        f"{(line.growth - 1) * 100:.4f}".rstrip("0").rstrip(".") + "%",
+    )
+    plain = not (policy.tax or policy.working_lifetime or policy.savings_growth is not None)
+    other = "Social Security" if plain else "other income that counts"
+    if not policy.holds_income:
+        yield f"Your yearly pension on {since}", _dollars(line.pension_then)
+        yield "The rise that applies since then", rise
+    elif policy.method != "exact":
+        yield f"Your yearly pension on {since}", _dollars(line.pension_then)
+        yield (
+            f"The rise since then, after allowing for your {other}",
+            f"{line.target_pension / line.pension_then - 1:.2%}",
+        )
+    else:
+        total = _dollars(line.target_pension + line.other_income)
+        if policy.target_line:
+            yield (
+                "The total income that the plan aims at for your final pay, grown with wages",
+                total,
+            )
+        else:
+            yield f"Your yearly pension on {since}", _dollars(line.pension_then)
+            yield f"Your {other} then", _dollars(line.other_income_then)
+            yield "Together", _dollars(line.pension_then + line.other_income_then)
+            yield f"The rise in {_GROWS[policy.target]} since then", rise
+            yield "So the total needed now is", total
+        yield f"Less your {other} now, by our reckoning", _dollars(line.other_income)
+    yield "The yearly pension that this calls for", _dollars(line.target_pension)
+
+
+def _outcome(line: Row[Any], policy: PolicyTerms) -> str:
+    if line.limited_by == limits.FLOOR:
+        return "The plan protects a share of what your first pension could buy, so you get more."
+    if line.limited_by:
+        later = " What is held back can be made up in later years." if policy.catch_up else ""
+        return f"One of the plan's rules limits this year's increase: {line.limited_by}.{later}"
+    if line.pension_after == line.pension_before:
+        return "That is no more than you already get. A review never lowers a pension."
+    if not policy.catch_up:
+        return "The plan passes on the latest rise in that figure, as a share of your pension."
+    return "That is your new pension. A review never lowers it."
+
+
+def _letter(
+    line: Row[Any], name: str, estimated: bool, policy: PolicyTerms, day: date
+) -> dict[str, Any]:
+    old, new = (_dollars(monthly(from_cents(c))) for c in (line.pension_before, line.pension_after))
+    raised, worked = line.pension_after > line.pension_before, line.target_pension is not None
+    notes = [_outcome(line, policy)] if worked else []
+    if not worked:
+        notes.append("We could not work out an increase from our records. Please contact us.")
+    elif policy.holds_income and line.social_security:
+        source = "our estimate of your benefit" if estimated else "the benefit on our records"
+        notes.append(
+            f"The Social Security figure starts from {source}, and adds the published increases. "
+            "If it looks wrong, please tell us."
+        )
+    return {
+        "name": name,
+        "member": line.member_id,
+        "headline": f"From {_day(day)}, your pension rises from {old} to {new} a month."
+        if raised
+        else f"Your pension stays at {old} a month.",
+        "amounts": [
+            ["Until now", old, _dollars(line.pension_before)],
+            [f"From {_day(day)}", new, _dollars(line.pension_after)],
+        ],
+        "aim": _AIMS[policy.target],
+        "steps": list(_steps(line, policy)) if worked else [],
+        "notes": notes,
+    }
+
+
+def letters_pdf(review: Review, lines: Iterable[Row[Any]]) -> bytes:
+    """One page for each. Text reaches Typst as data, so no name can be read as markup."""
+    policy = Setup.model_validate_json(frozen_setup(review.job.result_id)).policy
+    day, lines = date.fromisoformat(summary_of(review.job)["effective"]), list(lines)
+    people = Pension.objects.filter(pk__in=[line.pension for line in lines]).exclude(
+        end_date__lt=day
+    )
+    known = {
+        pk: (name, estimated)
+        for pk, name, estimated in people.values_list(
+            "pk", "member__name", "social_security_estimated"
+        )
+    }
+    content = {
+        "plan": review.plan.name,
+        "year": str(review.year),
+        "warning": "" if review.status == Status.APPROVED else f"{review.status}: not to be sent",
+        "letters": [
+            _letter(line, *known[line.pension], policy, day)
+            for line in lines
+            if line.pension in known
+        ],
+    }
+    pdf = typst.compile(
+        str(_TEMPLATE), sys_inputs={"content": json.dumps(content)}, ignore_system_fonts=True
+    )
+    assert isinstance(pdf, bytes)
+    return pdf

@@ -1,0 +1,26 @@
+"""A command that acts on one review."""
+
+from argparse import ArgumentParser
+from typing import Any
+
+from actuarial.errors import Refusal
+from jobs.commands import Command
+from jobs.models import State
+from retirees.models import Review
+
+
+class ReviewCommand(Command):
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("review_id", type=int, help="the id that the review command printed")
+        self.add_format(parser)
+
+    def handle(self, *args: Any, review_id: int, **options: Any) -> None:
+        review = Review.objects.filter(pk=review_id).first()
+        if review is None:
+            raise Refusal(f"There is no review {review_id}. Use the id that `review` printed.")
+        if review.job.state != State.DONE:
+            raise Refusal(f"Review {review_id} has no result: its job is {review.job.state}.")
+        self.act(review)
+
+    def act(self, review: Review) -> None:
+        raise NotImplementedError

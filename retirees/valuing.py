@@ -1,0 +1,50 @@
+"""What this package needs from valuations, which lie above it and so register themselves."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Protocol
+
+from actuarial.census import Census
+from actuarial.setup import Setup
+from plans.models import Member, Plan
+
+
+@dataclass(frozen=True)
+class Prices:
+    """What increases would cost on a day, on the basis of the plan's latest valuation."""
+
+    basis: str
+    valued_on: date
+    assets: float | None
+    liability: float
+    # The yearly increase that the valuation's liability already allows for on that day.
+    assumed_increase: float
+    # The value of 1 a year, by the pension's key.
+    annuities: dict[int, float]
+
+
+class Source(Protocol):
+    def funded_ratio(self, plan: Plan, day: date) -> float | None: ...
+
+    def prices(self, plan: Plan, day: date) -> Prices | None: ...
+
+    def member_on(self, member: Member, day: date) -> tuple[Setup, Census]: ...
+
+
+_sources: list[Source] = []
+
+
+def register(source: Source) -> None:
+    _sources[:] = [source]
+
+
+def funded_ratio(plan: Plan, day: date) -> float | None:
+    return _sources[0].funded_ratio(plan, day)
+
+
+def prices(plan: Plan, day: date) -> Prices | None:
+    return _sources[0].prices(plan, day)
+
+
+def member_on(member: Member, day: date) -> tuple[Setup, Census]:
+    return _sources[0].member_on(member, day)

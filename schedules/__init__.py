@@ -1,0 +1,1 @@
+"""Valuations and draft reviews that run by themselves, and telling staff of them."""

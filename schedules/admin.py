@@ -1,0 +1,66 @@
+from collections.abc import Iterator
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import FloatField, QuerySet
+from django.http import HttpRequest
+from django.urls import reverse
+
+from pages.admin import ReadOnly, RecordAdmin
+from pages.blocks import Block, Link, Links, Note, Table
+from pages.forms import PercentField
+from pages.theme import ModelAdmin
+from plans.admin.choices import with_plan
+from plans.models import Plan
+from schedules.models import Notice, Schedule
+from sheets.writing import Heading, Listing
+
+SHOWN = 6
+
+
+@admin.register(Schedule)
+class ScheduleAdmin(RecordAdmin):
+    list_display = ["plan", "enabled", "basis", "policy", "review_day"]
+    fixed_fields = ("plan",)
+    autocomplete_fields = ["recipients"]
+
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        if isinstance(db_field, FloatField):
+            label = str(db_field.verbose_name).capitalize()
+            return PercentField(
+                label=label, help_text=db_field.help_text, required=False, min_value=0
+            )
+        field = super().formfield_for_dbfield(db_field, request, **kwargs)
+        if db_field.name in ("basis", "policy"):
+            field.label_from_instance = with_plan
+        return field
+
+    def blocks_above(self, request: HttpRequest, record: Schedule) -> list[Block]:
+        headings = [Heading("run", "Run"), Heading("state", "State"), Heading("why", "Held up by")]
+        rows = [(str(run), run.get_state_display(), run.waiting_for) for run in record.runs.all()]
+        return [Table(Listing("Runs", headings, rows), empty="None has come due yet.")]
+
+
+@admin.register(Notice)
+class NoticeAdmin(ReadOnly, ModelAdmin):
+    list_display = ["text", "plan", "created", "dismissed"]
+    list_filter = ["plan", "dismissed"]
+    fields = ["plan", "text", "created", "emailed", "dismissed"]
+    actions = ["dismiss"]
+
+    def has_dismiss_permission(self, request: HttpRequest) -> bool:
+        return request.user.has_perm("schedules.change_notice")
+
+    @admin.action(description="Take off the home page", permissions=["dismiss"])
+    def dismiss(self, request: HttpRequest, chosen: QuerySet[Notice]) -> None:
+        chosen.update(dismissed=True)
+
+
+def notices_of(plan: Plan) -> Iterator[Block]:
+    current = plan.notice_set.filter(dismissed=False)
+    for notice in current[:SHOWN]:
+        link = Link("Open", notice.url) if notice.url else None
+        yield Note(notice.text, "error" if notice.alert else "plain", link)
+    if count := current.count():
+        url = f"{reverse('admin:schedules_notice_changelist')}?plan__id__exact={plan.pk}"
+        yield Links([Link(f"See or dismiss the notices ({count})", url)])

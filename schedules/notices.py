@@ -1,0 +1,107 @@
+"""Telling staff: on the home page, and by email."""
+
+import logging
+from collections.abc import Iterator
+from hashlib import sha256
+from typing import Any
+
+from django.conf import settings
+from django.core.mail import send_mail
+from django.urls import reverse
+
+from pages.admin import url_of
+from plans.models import Plan
+from retirees.indexes import current_figures, revisions
+from retirees.models import Review, Status
+from schedules.models import Notice, Schedule
+from store.runs import summaries_of
+from valuations.trend import Trend, usual_basis
+
+logger = logging.getLogger(__name__)
+
+
+def notify(plan: Plan, about: str, text: str, url: str = "", *, alert: bool = False) -> None:
+    """The same words about the same thing are said once. New words replace the old."""
+    key = f"{about} {sha256(text.encode()).hexdigest()[:16]}"
+    details = {"text": text, "url": url, "alert": alert}
+    if Notice.objects.get_or_create(plan=plan, key=key, defaults=details)[1]:
+        Notice.objects.filter(plan=plan, key__startswith=f"{about} ").exclude(key=key).update(
+            dismissed=True
+        )
+
+
+def raise_alerts(schedule: Schedule) -> None:
+    trend = Trend.of(schedule.plan, schedule.basis or usual_basis(schedule.plan))
+    if trend.valuations:
+        latest = trend.valuations[-1]
+        url = reverse("admin:valuations_valuation_change", args=[latest["id"]])
+        for about, text in _valuation_alerts(schedule, latest):
+            notify(schedule.plan, about, text, url, alert=True)
+    if trend.reviews:
+        url = reverse("admin:retirees_review_change", args=[trend.reviews[-1]["id"]])
+        for about, text in _review_alerts(schedule, trend.reviews[-2:]):
+            notify(schedule.plan, about, text, url, alert=True)
+
+
+def _valuation_alerts(schedule: Schedule, found: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    ratio, least = found["funded_ratio"], schedule.funded_ratio_below
+    if ratio is not None and least is not None and ratio < least:
+        yield (
+            "funded-ratio",
+            f"The funded ratio on {found['date']} is {ratio:.1%}, below {least:.1%}.",
+        )
+    cost, most = found["contribution_rate"], schedule.contribution_above
+    if cost is not None and most is not None and cost > most:
+        yield (
+            "contribution",
+            f"The contribution on {found['date']} is {cost:.1%} of pay, above {most:.1%}.",
+        )
+
+
+def _review_alerts(schedule: Schedule, last_two: list[dict[str, Any]]) -> Iterator[tuple[str, str]]:
+    found = last_two[-1]
+    ratio, increase, most = found["ratio_after"], found["increase"], schedule.increase_above
+    was = max(last_two[0]["ratio_after"] or 0, found["ratio_held"] or 0)
+    if ratio is not None and schedule.ratio_fall is not None and was - ratio > schedule.ratio_fall:
+        yield (
+            "replacement-ratio",
+            f"The review for {found['year']} leaves the replacement ratio at {ratio:.1%}, down "
+            f"from {was:.1%}.",
+        )
+    if increase is not None and most is not None and increase > most:
+        yield (
+            "increase",
+            f"The review for {found['year']} raises pensions by {increase:.1%}, more than "
+            f"{most:.1%}.",
+        )
+
+
+def flag_revised_figures() -> None:
+    reviews = Review.objects.filter(status__in=[Status.DRAFT, Status.APPROVED]).select_related(
+        "job", "plan"
+    )
+    summaries, current = summaries_of(review.job for review in reviews), current_figures()
+    for review in reviews:
+        if revised := revisions(summaries[review.job_id]["figures_used"], current):
+            changes = "; ".join(revised)
+            text = (
+                f"The {review.status} review for {review.year} used a figure since revised: "
+                f"{changes}."
+            )
+            notify(review.plan, f"revision-{review.pk}", text, url_of(review), alert=True)
+
+
+def send_emails() -> None:
+    for notice in Notice.objects.filter(emailed=False, plan__schedule__isnull=False).order_by("pk"):
+        people = notice.plan.schedule.recipients.filter(is_active=True).exclude(email="")
+        # Claimed first, so that two schedulers do not both send it.
+        if not Notice.objects.filter(pk=notice.pk, emailed=False).update(emailed=True):
+            continue
+        subject = " ".join(f"{notice.plan}: {notice.text}".split())[:120]
+        body = f"{notice.plan}\n\n{notice.text}\n\n{settings.SITE_ADDRESS}{notice.url or '/'}\n"
+        try:
+            send_mail(subject, body, None, list(people.values_list("email", flat=True)))
+        except OSError as error:
+            Notice.objects.filter(pk=notice.pk).update(emailed=False)
+            logger.warning("Email will be tried again (%s).", type(error).__name__)
+            return

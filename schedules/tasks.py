@@ -1,0 +1,11 @@
+from celery import shared_task
+from django.utils import timezone
+
+from schedules import ticking
+
+
+def tick() -> None:
+    ticking.tick(timezone.localdate())
+
+
+shared_task(name="schedules.tick")(tick)

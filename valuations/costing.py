@@ -1,0 +1,56 @@
+"""What valuations tell the retirees' side: a funded ratio, a cost, and a basis for a quote."""
+
+from datetime import date
+
+from actuarial.census import Census
+from actuarial.economy import NOW
+from actuarial.errors import Refusal
+from actuarial.measures import liability_and_cost
+from actuarial.setup import Setup
+from actuarial.valuation import Valuer
+from plans.models import Basis, Member, Plan
+from retirees.valuing import Prices
+from store.runs import summary_of
+from valuations.frozen import setup_of
+from valuations.inputs import read_census, read_member, read_terms
+from valuations.models import Valuation
+from valuations.trend import usual_basis
+
+
+def _latest(plan: Plan, day: date) -> Valuation | None:
+    return Valuation.objects.originals().filter(basis=usual_basis(plan), date__lte=day).first()
+
+
+class Valuations:
+    def funded_ratio(self, plan: Plan, day: date) -> float | None:
+        latest = _latest(plan, day)
+        return summary_of(latest.job)["funding"]["funded_ratio"] if latest else None
+
+    def prices(self, plan: Plan, day: date) -> Prices | None:
+        latest = _latest(plan, day)
+        if latest is None:
+            return None
+        summary, then = summary_of(latest.job), setup_of(latest)
+        # The assumptions as they were valued, and the tiers as they are now.
+        now = read_terms(latest.basis, day)
+        setup = now.model_copy(update={"basis": then.basis, "tables": now.tables | then.tables})
+        valuer, annuities = Valuer(setup), dict[int, float]()
+        for census in read_census(plan, setup, pay=False):
+            factors = valuer.annuities(census, valuer.ages(census.people)[census.holders()] >= 0)
+            annuities |= zip(census.pensions.key.tolist(), factors.tolist(), strict=True)
+        assumed = float(then.economy().pension_increase[NOW + max(setup.year - then.year - 1, 0)])
+        return Prices(
+            basis=latest.basis.name,
+            valued_on=latest.date,
+            assets=summary["funding"]["assets"],
+            liability=summary["totals"][liability_and_cost(then.basis.method)[0]],
+            assumed_increase=assumed if latest.date < day else 0,
+            annuities=annuities,
+        )
+
+    def member_on(self, member: Member, day: date) -> tuple[Setup, Census]:
+        basis = usual_basis(member.plan) or Basis.objects.filter(plan=member.plan).first()
+        if basis is None:
+            raise Refusal("Working out a pension needs mortality tables. Add a basis to the plan.")
+        setup = read_terms(basis, day)
+        return setup, read_member(member, setup)
