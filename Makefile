@@ -17,6 +17,7 @@ lint: .venv/requirements-dev.installed
 
 bench: install
 	$(BIN)/python -m benchmarks.reviews
+	$(BIN)/python -m benchmarks.loading
 
 install: .venv/requirements.installed
 

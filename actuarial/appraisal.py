@@ -1,6 +1,5 @@
 """A whole valuation: its totals, funding, expected payments and sensitivity to interest."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from actuarial import dates
-from actuarial.census import ACTIVE, Census
+from actuarial.census import Census
 from actuarial.economy import NOW, Economy
 from actuarial.errors import Refusal, some
 from actuarial.funding import fund_all, ratio
@@ -24,13 +23,6 @@ _ABOVE_PAY = (
     "These members can earn a pension above their pay: {}. Section 415(b) bars that in a private "
     "plan. Set the tier's IRS limits."
 )
-_NO_PAY = "These active members have a salary of 0: {}. Correct it, or record the exit."
-_DEAD = "These members are recorded as dead, but their pensions were valued: {}. End the pensions."
-_NO_PENSION = "These members retired, but have no pension and so no liability: {}. Record them."
-_WORKING = (
-    "These members draw a pension but have no exit date, so were valued as active: {}. "
-    "Record the exit, if there was one."
-)
 
 
 class Appraisal:
@@ -45,7 +37,7 @@ class Appraisal:
         if (low := setup.basis.low_risk_rate) is not None:
             cases["low_risk"] = lambda economy: economy.discounted_at(low)
         self._cases = {name: (Valuer(setup, case), Totals(tiers)) for name, case in cases.items()}
-        self._doubts: dict[str, list[str]] = defaultdict(list)
+        self._above_pay: list[str] = []
 
     def add(self, census: Census) -> Lines:
         lines = self._valuer.value(census)
@@ -53,22 +45,8 @@ class Appraisal:
         for valuer, totals in self._cases.values():
             totals.add(valuer.value(census))
         unlimited = np.array([tier.limits is None for _, tier in self.setup.tiers])
-        people, pensions, day = lines.people, census.pensions, np.datetime64(self.setup.date)
-        active = lines.status == ACTIVE
-        drawing = np.isin(
-            people.key, pensions.person[(pensions.start < day) & ~(pensions.end < day)]
-        )
-        for doubt, who in {
-            _ABOVE_PAY: (lines.actives["above_pay"] > 0) & unlimited[people.tier],
-            _NO_PAY: active & (lines.measures["payroll"] == 0),
-            _DEAD: ~active & (people.exit_reason == "died") & (people.exit < day),
-            _WORKING: active & drawing,
-        }.items():
-            self._doubts[doubt] += people.member_id[who].tolist()
-        everyone = census.people
-        unpaid = (everyone.exit_reason == "retired") & (everyone.exit < day)
-        unpaid &= ~np.isin(everyone.key, pensions.person)
-        self._doubts[_NO_PENSION] += everyone.member_id[unpaid].tolist()
+        above = (lines.actives["above_pay"] > 0) & unlimited[lines.people.tier]
+        self._above_pay += lines.people.member_id[above].tolist()
         return lines
 
     def summary(self) -> dict[str, Any]:
@@ -152,4 +130,5 @@ class Appraisal:
         for group in basis.group:
             if group.name not in self.totals.by("group"):
                 yield f"The basis has assumptions for group '{group.name}', which has no members."
-        yield from (doubt.format(some(who)) for doubt, who in self._doubts.items() if who)
+        if self._above_pay:
+            yield _ABOVE_PAY.format(some(self._above_pay))

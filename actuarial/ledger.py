@@ -32,7 +32,10 @@ def in_order(entries: Iterable[Entry]) -> list[Entry]:
 
 
 def amount_on(ledger: Sequence[Entry], day: date) -> Decimal:
-    return next(e.amount for e in reversed(ledger) if e.kind == START or e.effective <= day)
+    for entry in reversed(ledger):
+        if entry.kind == START or entry.effective <= day:
+            return entry.amount
+    raise LookupError("A ledger begins with a starting amount.")
 
 
 def starting_amount(ledger: Sequence[Entry]) -> Decimal:

@@ -1,6 +1,7 @@
 """Money that someone is paid: exact, and rounded in one place."""
 
 from decimal import ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
+from functools import lru_cache
 
 CENT = Decimal("0.01")
 EXACT = Context(prec=50, rounding=ROUND_HALF_UP)
@@ -18,13 +19,14 @@ def down_to_cent(amount: Decimal) -> Decimal:
 
 
 def as_cents(amount: Decimal) -> int:
-    return int(to_cent(amount).scaleb(2))
+    return int(to_cent(amount) * 100)
 
 
 def from_cents(cents: int) -> Decimal:
     return Decimal(cents).scaleb(-2)
 
 
+@lru_cache
 def exact(rate: float) -> Decimal:
     """The number as it was typed: 0.03, not the nearest binary fraction."""
     return Decimal(repr(rate))

@@ -31,8 +31,7 @@ class Job(models.Model):
         constraints = [
             models.CheckConstraint(
                 name="job_has_a_result_only_when_done",
-                condition=models.Q(state=State.DONE, result_id__isnull=False)
-                | (~models.Q(state=State.DONE) & models.Q(result_id__isnull=True)),
+                condition=models.Q(state=State.DONE) | models.Q(result_id__isnull=True),
             )
         ]
 

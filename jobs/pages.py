@@ -16,20 +16,20 @@ from pages.theme import ModelAdmin
 from sheets.writing import Listing
 
 
-class CalculationAdmin(ReadOnly, Pages, ModelAdmin):
+class JobPages(ReadOnly, Pages, ModelAdmin):
     start_form: type[ActionForm]
 
     def result_blocks(self, request: HttpRequest, calculation: Any) -> list[Block]:
         raise NotImplementedError
 
-    def lines(self, calculation: Any) -> Listing:
-        raise NotImplementedError
-
     def result_links(self, request: HttpRequest, calculation: Any) -> list[Link]:
-        return [
-            Link("Lines as a workbook", self.url("lines", calculation.pk, "xlsx")),
-            Link("Lines as CSV", self.url("lines", calculation.pk, "csv")),
-        ]
+        return []
+
+    def failure_links(self, calculation: Any) -> list[Link]:
+        return [Link("Start again", self.url("add"))]
+
+    def is_ready(self, record: Any) -> bool:
+        return bool(record.job.state == State.DONE)
 
     def has_add_permission(self, request: HttpRequest, obj: object = None) -> bool:
         return bool(ModelAdmin.has_add_permission(self, request))
@@ -37,7 +37,6 @@ class CalculationAdmin(ReadOnly, Pages, ModelAdmin):
     def get_urls(self) -> list[URLPattern]:
         return [
             self.route("<int:pk>/progress/", self.progress_view, "progress"),
-            self.route("<int:pk>/lines.<str:ending>", self.lines_view, "lines"),
             *super().get_urls(),
         ]
 
@@ -50,7 +49,7 @@ class CalculationAdmin(ReadOnly, Pages, ModelAdmin):
         self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any
     ) -> HttpResponse:
         calculation = self.viewable(request, object_id)
-        if calculation.job.state != State.DONE:
+        if not self.is_ready(calculation):
             return self.page(
                 request, calculation, template="jobs/job.html", **self._watch(calculation)
             )
@@ -63,17 +62,13 @@ class CalculationAdmin(ReadOnly, Pages, ModelAdmin):
 
     def progress_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         calculation = self.viewable(request, pk)
-        if calculation.job.is_over:
+        if not calculation.job or calculation.job.is_over:
             return HttpResponse(headers={"HX-Refresh": "true"})
         return self.page(request, template="jobs/progress.html", **self._watch(calculation))
 
-    def lines_view(self, request: HttpRequest, pk: int, ending: str) -> Any:
-        calculation = self.finished(request, pk)
-        return download(f"{self.opts.model_name}-{pk}", ending, self.lines(calculation))
-
     def finished(self, request: HttpRequest, pk: int) -> Any:
         calculation = self.viewable(request, pk)
-        if calculation.job.state != State.DONE:
+        if not self.is_ready(calculation):
             raise Http404
         return calculation
 
@@ -81,8 +76,31 @@ class CalculationAdmin(ReadOnly, Pages, ModelAdmin):
         return {
             "job": calculation.job,
             "poll": self.url("progress", calculation.pk),
-            "again": self.url("add"),
+            "links": self.failure_links(calculation) if calculation.job.is_over else [],
         }
+
+
+class CalculationAdmin(JobPages):
+    """A job whose result has lines."""
+
+    def lines(self, calculation: Any) -> Listing:
+        raise NotImplementedError
+
+    def result_links(self, request: HttpRequest, calculation: Any) -> list[Link]:
+        return [
+            Link("Lines as a workbook", self.url("lines", calculation.pk, "xlsx")),
+            Link("Lines as CSV", self.url("lines", calculation.pk, "csv")),
+        ]
+
+    def lines_view(self, request: HttpRequest, pk: int, ending: str) -> Any:
+        calculation = self.finished(request, pk)
+        return download(f"{self.opts.model_name}-{pk}", ending, self.lines(calculation))
+
+    def get_urls(self) -> list[URLPattern]:
+        return [
+            self.route("<int:pk>/lines.<str:ending>", self.lines_view, "lines"),
+            *super().get_urls(),
+        ]
 
     def state(self, calculation: Any) -> str:
         return str(calculation.job.state).capitalize()

@@ -1,7 +1,10 @@
 """Creating jobs, sending them, and recovering those that stall."""
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import timedelta
+from typing import Any
 
 from celery import current_app
 from django.conf import settings
@@ -24,10 +27,21 @@ def create(kind: str, actor: Actor, *, queue: bool) -> Job:
     return job
 
 
+@contextmanager
+def _broker() -> Iterator[Any]:
+    with current_app.connection_for_write(connect_timeout=3) as connection:
+        channel = connection.ensure_connection(max_retries=0).default_channel
+        try:
+            yield connection
+        finally:
+            # Kombu leaves this to the garbage collector, and its pool can run dry first.
+            if isinstance(channel, DatabaseChannel):
+                channel.session.close()
+
+
 def send(job_id: int) -> None:
     try:
-        with current_app.connection_for_write(connect_timeout=3) as connection:
-            connection.ensure_connection(max_retries=0)
+        with _broker() as connection:
             current_app.send_task("jobs.run", [job_id], connection=connection, retry=False)
     except Exception as error:  # Each transport has its own errors, and none may lose the job.
         logger.warning(
@@ -39,8 +53,7 @@ def send(job_id: int) -> None:
 
 def declare() -> None:
     """Create the queue once. On a database broker, processes that start together race to."""
-    with current_app.connection_for_write(connect_timeout=3) as connection:
-        connection.ensure_connection(max_retries=0)
+    with _broker() as connection:
         current_app.amqp.queues[settings.CELERY_TASK_DEFAULT_QUEUE](connection).declare()
 
 
@@ -64,7 +77,7 @@ def sweep() -> None:
 
 def drop_delivered_messages() -> None:
     """A database broker would keep them for ever."""
-    with current_app.connection_for_write() as connection:
+    with _broker() as connection:
         channel = connection.default_channel
         if isinstance(channel, DatabaseChannel):
             channel.session.query(channel.message_cls).filter_by(visible=False).delete()

@@ -38,10 +38,12 @@ class Attempt:
         """The job's row, for as long as this attempt holds it."""
         return Job.objects.filter(pk=self.job.pk, attempt=self.job.attempt, state=State.RUNNING)
 
-    def report(self, progress: float, step: str) -> None:
+    def report(self, progress: float, step: str, *, now: bool = False) -> None:
         if self._lost:
             raise Superseded
         self._progress = (progress, step)
+        if now:
+            self.row.update(progress=progress, step=step)
         if self._listener:
             self._listener(step)
 
@@ -68,7 +70,7 @@ class Attempt:
 class Done:
     """A committed result, and any change to the records that must commit with the job's end."""
 
-    result_id: int
+    result_id: int | None
     publish: Callable[[], None] = lambda: None
 
 

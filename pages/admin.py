@@ -1,21 +1,25 @@
 """What the site's admin classes share."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 from django.contrib import admin
+from django.contrib.admin.options import IncorrectLookupParameters
 from django.core.exceptions import PermissionDenied
-from django.db.models import DateField, Model
+from django.db.models import DateField, Model, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
+from django.utils.text import slugify
 
 from actuarial.errors import Refusal
 from pages.blocks import Block
+from pages.downloads import download, listing_of, offer_tables
 from pages.forms import ActionForm, DateInput
 from pages.theme import HistoryAdmin, ModelAdmin
 from sheets import display
+from sheets.writing import Listing
 
 
 def url_of(record: Model) -> str:
@@ -51,6 +55,24 @@ class ReadOnly:
 class Pages(ModelAdmin):
     """An admin with pages of its own, beside the list and the form."""
 
+    list_before_template = "pages/exports.html"
+
+    def get_urls(self) -> list[URLPattern]:
+        return [self.route("export.<str:ending>", self.export_view, "export"), *super().get_urls()]
+
+    def export_view(self, request: HttpRequest, ending: str) -> Any:
+        """The list as it is filtered and searched, whole."""
+        if not self.has_view_permission(request):
+            raise PermissionDenied
+        try:
+            records = self.get_changelist_instance(request).get_queryset(request)
+        except IncorrectLookupParameters:
+            raise Http404 from None
+        return download(slugify(self.opts.verbose_name_plural), ending, self.exported(records))
+
+    def exported(self, records: QuerySet[Any]) -> Listing:
+        return listing_of(records)
+
     def route(self, pattern: str, view: Callable[..., Any], name: str) -> URLPattern:
         guarded: Callable[..., HttpResponse] = self.admin_site.admin_view(view)
         return path(pattern, guarded, name=self._url_name(name))
@@ -77,6 +99,8 @@ class Pages(ModelAdmin):
         template: str = "pages/page.html",
         **context: Any,
     ) -> HttpResponse:
+        if file := offer_tables(request, context.get("blocks", ())):
+            return cast(HttpResponse, file)
         shared = {"opts": self.opts, "original": record, "title": str(record or "")}
         return TemplateResponse(
             request, template, self.admin_site.each_context(request) | shared | context
@@ -120,7 +144,9 @@ class RecordAdmin(HistoryAdmin, Pages):
     ) -> Any:
         record = context.get("original")
         context["blocks"] = self.blocks_above(request, record) if record else self.blocks_for_new()
-        return super().render_change_form(request, context, *args, **kwargs)
+        return offer_tables(request, context["blocks"]) or super().render_change_form(
+            request, context, *args, **kwargs
+        )
 
     def get_form(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> Any:
         form = super().get_form(request, obj, **kwargs)

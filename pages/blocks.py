@@ -69,6 +69,10 @@ class Table(Block):
     search: str | None = None
     links: Sequence[Link] = ()
     empty: str = "There is nothing here."
+    # Whether it offers itself as a file. A table that shows only a part has links of its own.
+    exported: bool = True
+    # Its place among the page's tables, which the page sets.
+    number: int | None = None
 
     def headings(self) -> list[tuple[str, str]]:
         return [(each.label, _kind(each.style)) for each in self.listing.headings]

@@ -1,10 +1,27 @@
 """Listings as files to download."""
 
 import tempfile
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Any
 
-from django.http import FileResponse, Http404
+from django.db.models import BinaryField, JSONField, Model, QuerySet
+from django.http import FileResponse, Http404, HttpRequest
+from django.utils import timezone
+from django.utils.text import slugify
 
-from sheets.writing import Listing, write_csv, write_workbook
+from pages.blocks import Block, Table
+from sheets.writing import Heading, Listing, Style, write_csv, write_workbook
+
+_STYLES: dict[str, Style] = {
+    "DateField": "date",
+    "BigIntegerField": "money",
+    "BooleanField": "flag",
+}
+_STYLES |= dict.fromkeys(
+    ("BigAutoField", "FloatField", "DecimalField", "SmallIntegerField", "PositiveIntegerField"),
+    "number",
+)
 
 
 def download(name: str, ending: str, *listings: Listing) -> FileResponse:
@@ -17,3 +34,30 @@ def download(name: str, ending: str, *listings: Listing) -> FileResponse:
         write_csv(file, listings[0])
     file.seek(0)
     return FileResponse(file, as_attachment=True, filename=f"{name}.{ending}")
+
+
+def offer_tables(request: HttpRequest, blocks: Iterable[Block]) -> FileResponse | None:
+    """Give each whole table of a page its links, or answer one of those links."""
+    tables = [b for b in blocks if isinstance(b, Table) and b.exported and b.page is None]
+    for number, table in enumerate(tables):
+        table.number = number
+        if request.GET.get("table") == str(number):
+            name = slugify(table.listing.title) or "table"
+            return download(name, request.GET.get("ending", ""), table.listing)
+    return None
+
+
+def listing_of(records: QuerySet[Any]) -> Listing:
+    """Every plain field of some records, with related ones by name."""
+    meta = records.model._meta
+    fields = [f for f in meta.concrete_fields if not isinstance(f, JSONField | BinaryField)]
+    headings = [Heading(f.name, f.name, _STYLES.get(f.get_internal_type(), "text")) for f in fields]
+    related = records.select_related(*(field.name for field in fields if field.is_relation))
+
+    def cell(value: Any) -> Any:
+        if isinstance(value, datetime):
+            return f"{timezone.localtime(value):%Y-%m-%d %H:%M}"
+        return str(value) if isinstance(value, Model) else value
+
+    rows = ([cell(getattr(r, field.name)) for field in fields] for r in related.iterator(2000))
+    return Listing(str(meta.verbose_name_plural), headings, rows)

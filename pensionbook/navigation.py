@@ -7,6 +7,8 @@ from django.urls import reverse
 
 _GROUPS = {
     "The year's work": [
+        ("Load files", "upload_file", "plans.upload"),
+        ("Data checks", "fact_check", "valuations.datacheck"),
         ("Valuations", "calculate", "valuations.valuation"),
         ("Gain and loss", "balance", "valuations.gainloss"),
         ("Yearly reviews", "trending_up", "retirees.review"),

@@ -7,6 +7,11 @@ class PlansConfig(AppConfig):
     verbose_name = "Records"
 
     def ready(self) -> None:
+        from jobs import runner
+        from jobs.tasks import swept
         from plans import built_in
+        from plans.loading import uploads
 
         post_migrate.connect(built_in.install, sender=self)
+        runner.register(uploads.KIND, uploads.run)
+        swept.connect(uploads.forget_old_files)

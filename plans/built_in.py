@@ -9,8 +9,10 @@ from jobs.actors import Actor
 from plans.bulk import Stamp, upsert
 from plans.loading.series import read_figures
 from plans.models import Figure, Series
+from sheets.source import Source
 
 DATA = Path(__file__).parent / "data"
+CPI_BASE = "1982-84=100"
 SERIES = {
     "cpi-u": ("level", "Consumer prices, all urban consumers (Bureau of Labor Statistics)"),
     "cpi-w": ("level", "Consumer prices, urban wage earners (Bureau of Labor Statistics)"),
@@ -32,13 +34,20 @@ def install(**signal: object) -> None:
     for name, (kind, description) in SERIES.items():
         series = Series.objects.filter(name=name).first()
         if series is None:
-            stamp.save(series := Series(name=name, kind=kind, description=description))
+            stamp.save(
+                series := Series(
+                    name=name,
+                    kind=kind,
+                    description=description,
+                    base=CPI_BASE * name.startswith("cpi"),
+                )
+            )
         elif not Figure.history.filter(series_id=series.pk, built_in=True).exists():
             continue  # Staff gave this name to a series of their own before it was built in.
         entered = set(series.figures.filter(built_in=False).values_list("year", "month"))
         rows = [
             {"series_id": series.pk, "built_in": True, **figure}
-            for figure in read_figures(DATA / f"{name}.csv", kind)[1]
+            for figure in read_figures(Source.at(DATA / f"{name}.csv"), kind)[1]
             if (figure["year"], figure["month"]) not in entered
         ]
         upsert(series.figures.all(), ["year", "month"], rows, stamp)

@@ -1,7 +1,9 @@
 """Adding and updating many records at once, with their change history."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any
 
 from django.db import connection
@@ -12,6 +14,7 @@ from jobs.actors import Actor
 from store.bulk import insert_rows, quoted
 
 IDS_AT_ONCE = 10_000
+CHANGES_KEPT = 100_000
 
 
 @dataclass(frozen=True)
@@ -35,11 +38,24 @@ class Counts:
     added: int = 0
     changed: int = 0
     unchanged: int = 0
+    # The record, field, old value and new value of the first changes. The history has them all.
+    changes: list[tuple[str, str, str, str]] = field(default_factory=list)
+
+    def note(self, record: str, name: str, before: object, after: object) -> None:
+        if len(self.changes) < CHANGES_KEPT:
+            self.changes.append((record, name, _shown(before), _shown(after)))
 
     def add(self, other: "Counts") -> None:
         self.added += other.added
         self.changed += other.changed
         self.unchanged += other.unchanged
+        self.changes += other.changes
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, Decimal) and value.as_tuple().exponent != -2:
+        return f"{value.normalize():f}"
+    return "" if value is None else str(value)
 
 
 def upsert(
@@ -49,11 +65,14 @@ def upsert(
     stamp: Stamp,
     *,
     also: Mapping[str, Any] | None = None,
+    label: Callable[[Mapping[str, Any]], str] | None = None,
+    names_of: Mapping[str, Mapping[Any, str]] | None = None,
 ) -> Counts:
     """Add or update by key, within `scope`. The caller holds a transaction and a lock.
 
     All rows have the same fields, and fields that they lack are left alone. The values in
-    `also` are set on just the records that are added or changed.
+    `also` are set on just the records that are added or changed. `label` names a changed
+    record, and `names_of` the values of a field that holds keys.
     """
     if not rows:
         return Counts()
@@ -62,32 +81,45 @@ def upsert(
         found[1 : len(key) + 1]: (found[0], found[len(key) + 1 :])
         for found in scope.order_by().values_list("pk", *key, *names).iterator(IDS_AT_ONCE)
     }
-    new, changed = [], {}
+    new, changed, counts = [], {}, Counts()
     for row in rows:
-        pk, values = stored.get(tuple(row[name] for name in key), (None, None))
+        pk, values = stored.get(tuple(row[name] for name in key), (None, ()))
         if pk is None:
             new.append({**row, **also} if also else row)
         elif values != tuple(row[name] for name in names):
             changed[pk] = {name: row[name] for name in names} | dict(also or {})
+            whose = label(row) if label else ", ".join(str(row[name]) for name in key)
+            for name, old in zip(names, values, strict=True):
+                if old != row[name]:
+                    known = (names_of or {}).get(name, {})
+                    both = (known.get(value, value) for value in (old, row[name]))
+                    counts.note(whose, name.removesuffix("_id"), *both)
     if new:
-        newest = scope.model.objects.aggregate(pk=Max("pk"))["pk"] or 0
-        insert(scope.model, new)
-        _remember(scope.filter(pk__gt=newest), "+", stamp)
+        with remembering_new(scope, stamp):
+            insert(scope.model, new)
     update(scope.model, changed, stamp)
-    return Counts(len(new), len(changed), len(rows) - len(new) - len(changed))
+    counts.add(Counts(len(new), len(changed), len(rows) - len(new) - len(changed)))
+    return counts
+
+
+@contextmanager
+def remembering_new(scope: QuerySet[Any], stamp: Stamp) -> Iterator[None]:
+    newest = scope.model.objects.aggregate(pk=Max("pk"))["pk"] or 0
+    yield
+    _remember(scope.filter(pk__gt=newest), "+", stamp)
 
 
 def insert(
     model: type[Model], rows: Iterable[Mapping[str, Any]], shared: Mapping[str, Any] | None = None
 ) -> None:
     """Insert with no history. A field that a row lacks is as in `shared`, or at its default."""
-    fields = [field for field in model._meta.concrete_fields if not field.primary_key]
+    fields = [each for each in model._meta.concrete_fields if not each.primary_key]
     database = connection.cursor().db  # Not the proxy, which looks the thread up on each use.
     usual = [
-        field.get_db_prep_save((shared or {}).get(field.attname, field.get_default()), database)
-        for field in fields
+        each.get_db_prep_save((shared or {}).get(each.attname, each.get_default()), database)
+        for each in fields
     ]
-    places = {field.attname: (place, field.get_db_prep_save) for place, field in enumerate(fields)}
+    places = {each.attname: (place, each.get_db_prep_save) for place, each in enumerate(fields)}
 
     def prepared(row: Mapping[str, Any]) -> list[Any]:
         values = usual.copy()
@@ -97,7 +129,7 @@ def insert(
         return values
 
     with connection.wrap_database_errors:
-        columns = [str(field.column) for field in fields]
+        columns = [str(each.column) for each in fields]
         insert_rows(connection.connection, model._meta.db_table, columns, map(prepared, rows))
 
 
@@ -106,12 +138,12 @@ def update(model: Any, changes: Mapping[int, Mapping[str, Any]], stamp: Stamp) -
     if not changes:
         return
     fields = [model._meta.get_field(name) for name in next(iter(changes.values()))]
-    assignments = ", ".join(f"{quoted(field.column)} = %s" for field in fields)
+    assignments = ", ".join(f"{quoted(each.column)} = %s" for each in fields)
     with connection.cursor() as cursor:
         cursor.executemany(
             f"UPDATE {quoted(model._meta.db_table)} SET {assignments} WHERE id = %s",
             [
-                [*(field.get_db_prep_save(row[field.attname], cursor.db) for field in fields), pk]
+                [*(each.get_db_prep_save(row[each.attname], cursor.db) for each in fields), pk]
                 for pk, row in changes.items()
             ],
         )
@@ -123,14 +155,18 @@ def update(model: Any, changes: Mapping[int, Mapping[str, Any]], stamp: Stamp) -
 def _remember(records: QuerySet[Any], change: str, stamp: Stamp) -> None:
     """Copy records to their history inside the database, as saving each would have."""
     meta = records.model._meta
-    columns = ", ".join(quoted(field.column) for field in meta.concrete_fields)
-    chosen, params = records.order_by().values("pk").query.sql_with_params()
+    columns = ", ".join(quoted(each.column) for each in meta.concrete_fields)
+    chosen, params = (
+        records.order_by()
+        .values_list(*(f.attname for f in meta.concrete_fields))
+        .query.sql_with_params()
+    )
     now = connection.ops.adapt_datetimefield_value(timezone.now())
     user = stamp.actor.user.pk if stamp.actor.user else None
     with connection.cursor() as cursor:
         cursor.execute(
             f"INSERT INTO {quoted(records.model.history.model._meta.db_table)} ({columns}, "
             "history_date, history_type, history_change_reason, history_user_id) "
-            f"SELECT {columns}, %s, %s, %s, %s FROM {quoted(meta.db_table)} WHERE id IN ({chosen})",
+            f"SELECT chosen.*, %s, %s, %s, %s FROM ({chosen}) AS chosen",
             [now, change, stamp.text, user, *params],
         )

@@ -5,6 +5,7 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import F, Q
+from django.utils import timezone
 from simple_history.models import HistoricalRecords
 
 from actuarial import series, tables
@@ -12,6 +13,7 @@ from actuarial.dates import is_month_day
 from actuarial.terms.base import Terms
 from actuarial.terms.basis import BasisTerms
 from actuarial.terms.tier import TierTerms
+from jobs.models import Job
 from plans.fields import Cents, Day, Weight
 from sheets.cells import FIRST_YEAR, LAST_YEAR
 
@@ -272,6 +274,7 @@ class Series(Record):
         choices=[("level", "Level: an index or an amount"), ("rate", "Rate: each period's change")],
     )
     description = models.CharField(max_length=300, blank=True)
+    base = models.CharField(max_length=30, blank=True, help_text="Such as 1982-84=100.")
 
     class Meta:
         verbose_name = verbose_name_plural = "index series"
@@ -328,3 +331,49 @@ class Figure(Record):
         if self.series.kind == "rate":
             return f"{self.value.scaleb(2).normalize():f}%"
         return f"{self.value.normalize():f}"
+
+
+class Upload(models.Model):
+    """A file that is waiting to be confirmed, or the record of who loaded one."""
+
+    plan = models.ForeignKey(Plan, models.PROTECT, null=True, blank=True)
+    kind = models.CharField(max_length=20)
+    # Of a series or a table: its name, and its own kind.
+    name = models.CharField(max_length=100, blank=True)
+    holds = models.CharField(max_length=20, blank=True)
+    file_name = models.CharField("file", max_length=255)
+    digest = models.TextField(blank=True)
+    # Here so that workers need no shared disk. It is dropped once it is loaded.
+    content = models.BinaryField(null=True)
+    options = models.JSONField(default=dict)
+    outcome = models.JSONField(default=dict)
+    confirmed = models.BooleanField(default=False)
+    # Its latest job. A load at the command line has none.
+    job = models.OneToOneField(Job, models.PROTECT, null=True, blank=True)
+    created = models.DateTimeField(default=timezone.now)
+    loaded = models.DateTimeField(null=True, blank=True)
+    loaded_by = models.CharField(max_length=200, blank=True)
+
+    class Meta:
+        verbose_name = "file load"
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.file_name
+
+
+class ColumnMatch(models.Model):
+    """What staff said that a heading means, remembered for the next file."""
+
+    plan = models.ForeignKey(Plan, models.CASCADE)
+    kind = models.CharField(max_length=20)
+    heading = models.CharField(max_length=200)
+    column = models.CharField(max_length=50, blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["plan", "kind", "heading"], name="one_match")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.heading} is {self.column or 'not used'}"

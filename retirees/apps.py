@@ -6,11 +6,17 @@ class RetireesConfig(AppConfig):
 
     def ready(self) -> None:
         from jobs import runner
+        from plans.exporting import EXPORTS
         from plans.loading.load import FILES, SECTIONS
-        from retirees import drafting, loading, replaying
-        from retirees.models import Policy
+        from retirees import drafting, exporting, loading, replaying
+        from retirees.models import Pension, Policy
 
         FILES["pensions"] = loading.PENSIONS
+        FILES["ledger"] = exporting.LEDGER
+        EXPORTS["pensions"] = lambda plan: exporting.pensions_file(
+            Pension.objects.filter(member__plan=plan).order_by("pk")
+        )
+        EXPORTS["ledger"] = exporting.ledger_file
         SECTIONS["policy"] = Policy
         runner.register(drafting.KIND, drafting.run)
         runner.register(replaying.KIND, replaying.run)

@@ -54,9 +54,26 @@ class Death:
     continuing: list[tuple[Decimal, date, date | None]] = field(default_factory=list)
 
 
+def _in_service(member: Member, day: date) -> bool:
+    """A death can come before an exit that was recorded ahead of time."""
+    if not member.hire_date or member.exit_reason == ExitReason.DIED:
+        return False
+    return member.exit_date is None or day <= member.exit_date
+
+
 def quote_for(member: Member, last_day: date, spouse_birth: date | None = None) -> Quote:
     if member.exit_date or not member.hire_date:
         raise Refusal(f"{member} is not in service.")
+    if held := member.pensions.filter(survivor_of=None).exclude(end_date__lte=last_day).first():
+        raise Refusal(
+            f"{member} already has a pension, from {held.start_date}. Restore the exit date, or "
+            "end that pension first."
+        )
+    return _quote(member, last_day, spouse_birth)
+
+
+def _quote(member: Member, last_day: date, spouse_birth: date | None) -> Quote:
+    assert member.hire_date
     if not member.hire_date <= last_day < years_on(member.birth_date, 120):
         raise Refusal(f"Choose a day from the hire date, {member.hire_date}, and before age 120.")
     return quote(*valuing.member_on(member, last_day + DAY), spouse_birth)
@@ -142,8 +159,8 @@ def work_out_death(
     member: Member, day: date, paid_through: date, spouse_birth: date | None = None
 ) -> Death:
     death = Death()
-    if member.hire_date and not member.exit_date:
-        found = quote_for(member, day, spouse_birth)
+    if _in_service(member, day):
+        found = _quote(member, day, spouse_birth)
         if found.spouses_pension and spouse_birth:
             start = max(first_of_month_at(member.birth_date, found.spouses_age), day + DAY)
             death.continuing.append((found.spouses_pension, start, None))
@@ -154,7 +171,7 @@ def work_out_death(
         raise Refusal(f"That is before the member's {'exit' if member.exit_date else 'birth'}.")
     running = Pension.objects.filter(member=member).exclude(end_date__lte=day)
     death.ended = list(running)
-    if not death.ended and (member.exit_date or not member.hire_date):
+    if not death.ended and not _in_service(member, day):
         raise Refusal(f"{member} was neither in service nor owed a pension after that day.")
     death.to_reverse = list(ledger.standing_increases(running).filter(effective__gt=day))
     for pension in death.ended:
@@ -165,6 +182,8 @@ def work_out_death(
             amounts.amount_on(book, day),
             years_on(pension.start_date, form.certain_years),
         )
+        if not form.for_life and pension.end_date:
+            certain = pension.end_date + DAY
         if pension.start_date <= day and form.survivor_share:
             death.continuing.append((to_cent(amount * exact(form.survivor_share)), day + DAY, None))
         elif pension.start_date <= day < certain - DAY:
@@ -183,7 +202,7 @@ def record_death(
         actor,
         f"Died on {day}" + (f", and was overpaid {death.overpaid:,.2f}" if death.overpaid else ""),
     )
-    if member.hire_date and not member.exit_date:
+    if _in_service(member, day):
         _record_exit(member, day, ExitReason.DIED, stamp)
     ledger.reverse(
         LedgerEntry.objects.filter(pk__in=[e.pk for e in death.to_reverse]), stamp.reason, actor

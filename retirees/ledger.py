@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -25,6 +25,7 @@ from django.utils import timezone
 from actuarial import ledger
 from actuarial.errors import Refusal
 from actuarial.ledger import Entry
+from actuarial.money import to_cent
 from jobs.actors import Actor
 from plans import bulk
 from retirees.models import Kind, LedgerEntry, Pension
@@ -128,8 +129,14 @@ def standing_increases(pensions: QuerySet[Pension]) -> QuerySet[LedgerEntry]:
 def reverse(increases: QuerySet[LedgerEntry], reason: str, actor: Actor) -> None:
     """Post a counter-entry to each. The caller holds the plan's lock."""
     books, rows = ledgers(Pension.objects.filter(pk__in=increases.values("pension"))), []
-    for entry in increases.order_by("effective"):
+    survivors, follow_on = defaultdict[int, list[Pension]](list), list[tuple[int, Posting]]()
+    for pension in Pension.objects.filter(
+        survivor_of__pensions__in=increases.values("pension")
+    ).distinct():
+        survivors[pension.survivor_of_id or 0].append(pension)
+    for entry in increases.select_related("pension").order_by("effective"):
         book = books[entry.pension_id]
+        follow_on += _built_on(entry, book, survivors[entry.pension.member_id] if survivors else [])
         book[:] = [each for each in book if each.review_year != entry.review_year]
         same = ("pension_id", "effective", "review_id", "review_year")
         rows.append(
@@ -140,3 +147,22 @@ def reverse(increases: QuerySet[LedgerEntry], reason: str, actor: Actor) -> None
     bulk.insert(
         LedgerEntry, rows, {"kind": Kind.REVERSAL, "reason": reason, "posted_by": actor.name}
     )
+    post(follow_on, actor, reason=reason)
+
+
+def _built_on(
+    increase: LedgerEntry, book: list[Entry], survivors: list[Pension]
+) -> Iterator[tuple[int, Posting]]:
+    """Take an increase out of the later corrections, and the survivors' pensions, that hold it."""
+    for survivor in survivors:
+        whole = ledger.amount_on(book, survivor.start_date - timedelta(1))
+        if survivor.start_date > increase.effective and whole:
+            own = ledger_of(survivor)
+            less = to_cent(ledger.starting_amount(own) * (whole - increase.change) / whole)
+            for posting in correction(own, survivor.start_date, survivor.start_date, less):
+                yield survivor.pk, posting
+    place = next(i for i, each in enumerate(book) if each.review_year == increase.review_year)
+    later = {each.effective: each for each in book[place:] if each.kind == Kind.CORRECTION}
+    for entry in later.values():
+        less = max(entry.amount - increase.change, Decimal(0))
+        yield increase.pension_id, (entry._replace(amount=less), less - entry.amount)

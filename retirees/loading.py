@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any
 
 from actuarial import ledger
-from actuarial.errors import suggest
+from actuarial.errors import Refusal, suggest
 from actuarial.forms import LIFE, form_code
 from actuarial.ledger import Entry
 from plans.bulk import upsert
@@ -16,7 +16,7 @@ from plans.models import Member, Plan
 from retirees.ledger import Posting, correction, ledgers, post
 from retirees.models import Kind, LedgerEntry, Pension
 from sheets import cells
-from sheets.reading import Column, Sheet
+from sheets.sheet import Column, Sheet
 
 _HOLDER = ("birth_date", "sex", "name", "group", "tier_id")
 _COPIED = (
@@ -26,7 +26,8 @@ _COPIED = (
 
 
 def _store(load: Load, plan: Plan, sheet: Sheet) -> None:
-    sheet.refuse_duplicates("member_id", "start_date")
+    _to_yearly(sheet)
+    sheet.fault_duplicates("member_id", "start_date")
     _store_holders(load, plan, sheet)
     keys, pensions = member_keys(plan), Pension.objects.filter(member__plan=plan)
     _check_against_stored(sheet, keys, pensions)
@@ -34,7 +35,15 @@ def _store(load: Load, plan: Plan, sheet: Sheet) -> None:
     sheet.refuse_faults()
     stamp = load.stamp(sheet.name)
     before = {row[0]: row[1:] for row in pensions.values_list("pk", *rows[0])} if rows else {}
-    counts = upsert(pensions, ["member_id", "start_date"], rows, stamp)
+    who = {pk: identifier for identifier, pk in keys.items()}
+    counts = upsert(
+        pensions,
+        ["member_id", "start_date"],
+        rows,
+        stamp,
+        label=lambda row: f"{who[row['member_id']]}, from {row['start_date']}",
+        names_of={"survivor_of_id": who},
+    )
 
     stored = {(m, start): pk for m, start, pk in pensions.values_list("member", "start_date", "pk")}
     entries, postings, restated = ledgers(pensions), [], _restated_by_staff(pensions)
@@ -43,20 +52,39 @@ def _store(load: Load, plan: Plan, sheet: Sheet) -> None:
         if restated.get(pk, given["annual_pension"]) != given["annual_pension"]:
             sheet.fault(
                 number,
-                f"annual_pension {given['annual_pension']} would undo the correction to "
-                f"{restated[pk]} made on the site. Update the file, or correct it there again.",
+                "annual_pension",
+                given["annual_pension"],
+                f"would undo the correction to {restated[pk]} made on the site. "
+                "Update the file, or correct it there again.",
             )
         try:
             found = list(_postings(entries.get(pk, []), given))
         except ValueError as error:
-            sheet.fault(number, str(error))
+            sheet.fault(number, "current_pension", given["current_pension"], str(error))
             continue
         postings += [(pk, posting) for posting in found]
+        for entry, change in found if pk in before else ():
+            whose = f"{given['member_id']}, from {row['start_date']}"
+            counts.note(whose, f"pension on {entry.effective}", entry.amount - change, entry.amount)
         if found and before.get(pk) == tuple(row.values()):
             counts.changed, counts.unchanged = counts.changed + 1, counts.unchanged - 1
     sheet.refuse_faults()
     post(postings, load.actor, reason=stamp.reason, from_file=True)
     load.counts["pensions"].add(counts)
+
+
+def _to_yearly(sheet: Sheet) -> None:
+    options = sheet.options
+    monthly = dict.fromkeys(("annual_pension", "current_pension"), options.monthly)
+    monthly["social_security"] = options.monthly_social_security
+    for heading, column in sheet.matches:
+        if column in monthly and "month" in heading.casefold() and not monthly[column]:
+            flag = "--monthly-social-security" if column == "social_security" else "--monthly"
+            raise Refusal(
+                f"{sheet.name}: '{heading}' looks monthly. To have it made yearly, give {flag}."
+            )
+        if monthly.get(column):
+            sheet.values[column] = [amount and 12 * amount for amount in sheet.values[column]]
 
 
 def _restated_by_staff(pensions: Any) -> dict[int, Any]:
@@ -86,21 +114,23 @@ def _store_holders(load: Load, plan: Plan, sheet: Sheet) -> None:
         identifier = row["member_id"]
         stored = known.get(identifier, stranger)
         if (tier := row.get("tier")) and tier not in tiers:
-            sheet.fault(number, f"unknown tier '{tier}'. {suggest(tier, tiers)}")
+            sheet.fault(number, "tier", tier, f"is unknown. {suggest(tier, tiers)}")
         row["tier_id"] = tiers.get(tier or "")
         given = {name: row[name] for name in _HOLDER if row.get(name)}
         settled = holders.get(identifier) or (stored if stored["hire_date"] else None)
         holder = settled or stored | given
         if "birth_date" not in holder or "sex" not in holder:
-            sheet.fault(number, f"'{identifier}' is not a member, so needs birth_date and sex.")
+            sheet.fault(
+                number, "member_id", identifier, "is not a member, so needs birth_date and sex."
+            )
             continue
         for name in ("birth_date", "sex"):
             if given.get(name, holder[name]) != holder[name]:
                 sheet.fault(
-                    number, f"{name} {given[name]} differs from the member's, {holder[name]}."
+                    number, name, given[name], f"differs from the member's, {holder[name]}."
                 )
         if row["start_date"] < holder["birth_date"]:
-            sheet.fault(number, f"start_date {row['start_date']} is before the holder's birth.")
+            sheet.fault(number, "start_date", row["start_date"], "is before the holder's birth.")
         if not stored["hire_date"]:
             holders[identifier] = holder
     sheet.refuse_faults()
@@ -127,8 +157,10 @@ def _check_against_stored(sheet: Sheet, keys: dict[str, int], pensions: Any) -> 
             if row["start_date"] <= end and start <= (row.get("end_date") or date.max):
                 sheet.fault(
                     number,
-                    f"'{row['member_id']}' already has a pension from {start}. To add a second, "
-                    "list both. To move its start, change that on the pension's page.",
+                    "member_id",
+                    row["member_id"],
+                    f"already has a pension from {start}. To add a second, list both. "
+                    "To move its start, change that on the pension's page.",
                 )
 
 
@@ -136,21 +168,24 @@ def _record(sheet: Sheet, number: int, row: dict[str, Any], keys: dict[str, int]
     record = {"member_id": keys[row["member_id"]]} | {n: row[n] for n in _COPIED if n in row}
     if "form" in row:
         record["form"] = row["form"] or LIFE
-    if "disabled" in row:
-        record["disabled"] = bool(row["disabled"])
+    record |= {
+        name: bool(row[name]) for name in ("disabled", "social_security_estimated") if name in row
+    }
     if "survivor_of" in row:
         dead = row["survivor_of"]
         record["survivor_of_id"] = keys.get(dead)
         if dead and (dead not in keys or dead == row["member_id"]):
-            sheet.fault(number, f"survivor_of '{dead}' is not another member of the plan.")
+            sheet.fault(number, "survivor_of", dead, "is not another member of the plan.")
     if (row.get("current_pension") is None) != (row.get("current_from") is None):
-        sheet.fault(number, "current_pension and current_from go together. Give both or neither.")
+        sheet.fault(
+            number, "current_pension", None, "and current_from go together. Give both or neither."
+        )
     for name, fix in (
         ("current_from", "Correct one of them."),
         ("social_security_from", "Leave it blank, and give the benefit as of the start."),
     ):
         if row.get(name) and row[name] < row["start_date"]:
-            sheet.fault(number, f"{name} {row[name]} is before start_date. {fix}")
+            sheet.fault(number, name, row[name], f"is before start_date. {fix}")
     return record
 
 
@@ -174,7 +209,7 @@ def _postings(entries: list[Entry], row: dict[str, Any]) -> Iterator[Posting]:
         undone = amount < in_force if entry.effective <= day else amount > entry.amount
         if undone and entry.kind in (Kind.INCREASE, Kind.CORRECTION, Kind.CARRIED):
             raise ValueError(
-                f"current_pension {amount} from {day} contradicts the {entry.kind} of "
+                f"from {day} contradicts the {entry.kind} of "
                 f"{entry.effective}, to {entry.amount}. Update the file, or correct the amount on "
                 "the pension's page."
             )
@@ -192,6 +227,7 @@ PENSIONS = FileKind(
         Column("current_pension", cells.amount),
         Column("current_from", cells.day),
         Column("social_security", cells.amount),
+        Column("social_security_estimated", cells.flag),
         Column("social_security_from", cells.day),
         Column("final_average_salary", cells.amount),
         Column("own_savings", cells.amount),

@@ -6,10 +6,9 @@ from typing import Any
 
 from django.utils import timezone
 
-from actuarial import payments
+from actuarial import ledger, payments
 from actuarial.errors import Refusal
-from actuarial.money import from_cents
-from retirees.ledger import amount_on
+from retirees.ledger import ledgers, standing_increases
 from retirees.models import Pension, Review, Status
 from sheets.writing import Heading, Listing
 from store.lines import Lines
@@ -46,19 +45,23 @@ def payroll_file(review: Review, paid_from: date | None = None) -> tuple[dict[st
     )
     missed = list(payments.paydays(day, paid_from - timedelta(1)))
     pensions = Pension.objects.filter(member__plan=review.plan).exclude(end_date__lt=day)
-    now = {
-        pk: rest
-        for pk, *rest in pensions.values_list(
-            "pk", "member__identifier", "member__name", "end_date", amount_on(day)
-        )
-    }
-    rows: list[dict[str, Any]] = []
-    for line in Lines(review_lines, review.job):
-        if line.pension not in now:
-            continue  # A death has been learned of since.
-        identifier, name, end, amount = now[line.pension]
-        old, new = payments.monthly(from_cents(line.pension_before)), payments.monthly(amount)
-        months = sum(payday <= (end or date.max) for payday in missed)
+    books, rows = ledgers(pensions), list[dict[str, Any]]()
+    added = dict(
+        standing_increases(pensions).filter(review=review).values_list("pension", "change")
+    )
+    covered = pensions.order_by("pk")
+    reviewed = set(Lines(review_lines, review.job).column("pension"))
+    for pk, identifier, name, end in covered.values_list(
+        "pk", "member__identifier", "member__name", "end_date"
+    ):
+        if pk not in reviewed:
+            continue
+        amount = ledger.amount_on(books[pk], day)
+        old, new = payments.monthly(amount - added.get(pk, 0)), payments.monthly(amount)
+        # A later amount that someone stated is what was paid, with or without this increase.
+        stated = (e.effective for e in books[pk][1:] if e.review_year is None and e.effective > day)
+        last = min(end or date.max, min(stated, default=date.max) - timedelta(1))
+        months = sum(payday <= last for payday in missed)
         rows.append(
             {"record": "pension", "member_id": identifier, "name": name, "effective": day}
             | {"old_monthly": old, "new_monthly": new, "back_pay": (new - old) * months}

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -86,9 +87,7 @@ def _years(replay: Replay, policy: Policy) -> Iterator[dict[str, Any]]:
         # The increases that were really granted in these years give way to this policy's.
         retirees = [
             each._replace(
-                ledger=ledger.in_order(
-                    [*(e for e in each.ledger if (e.review_year or 0) < first), *granted[each.key]]
-                )
+                ledger=ledger.in_order([*_kept(each.ledger, first, day), *granted[each.key]])
             )
             for _, each in inputs.retirees()
         ]
@@ -107,6 +106,11 @@ def _years(replay: Replay, policy: Policy) -> Iterator[dict[str, Any]]:
             "cash": cost["cash"],
             "present_value": cost["present_value"],
         }
+
+
+def _kept(entries: Sequence[ledger.Entry], first: int, day: date) -> Iterator[ledger.Entry]:
+    known = (e for e in entries if e.kind == ledger.START or e.effective <= day)
+    return (entry for entry in known if (entry.review_year or 0) < first)
 
 
 def lines(replay: Replay) -> Listing:

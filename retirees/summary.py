@@ -168,7 +168,12 @@ def _warnings(setup: Setup, retirees: Sequence[Retiree], outcome: Outcome) -> It
     if not retirees:
         yield f"No pension had started by the end of the year and was paid on {day}."
     adopted = date(setup.policy.from_year, 1, 1) if setup.policy.from_year else date.max
-    stated = [(r, entry) for r in retirees for entry in r.ledger if entry.kind == ledger.STATED]
+    stated = [
+        (r, entry)
+        for r in retirees
+        for entry in r.ledger
+        if entry.kind == ledger.STATED and not entry.review_year
+    ]
     if behind := sum(retiree.start < adopted < entry.effective <= day for retiree, entry in stated):
         yield (
             f"Amounts on record from after {adopted}: {behind:,}. The policy measures from the "

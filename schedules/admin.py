@@ -6,10 +6,9 @@ from django.db.models import FloatField, QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
 
-from pages.admin import ReadOnly, RecordAdmin
+from pages.admin import Pages, ReadOnly, RecordAdmin
 from pages.blocks import Block, Link, Links, Note, Table
 from pages.forms import PercentField
-from pages.theme import ModelAdmin
 from plans.admin.choices import with_plan
 from plans.models import Plan
 from schedules.models import Notice, Schedule
@@ -42,7 +41,7 @@ class ScheduleAdmin(RecordAdmin):
 
 
 @admin.register(Notice)
-class NoticeAdmin(ReadOnly, ModelAdmin):
+class NoticeAdmin(ReadOnly, Pages):
     list_display = ["text", "plan", "created", "dismissed"]
     list_filter = ["plan", "dismissed"]
     fields = ["plan", "text", "created", "emailed", "dismissed"]

@@ -5,7 +5,7 @@ from datetime import date
 
 from django.apps import apps
 from django.db import transaction
-from django.db.models import Max
+from django.db.models import Max, Q
 from django.urls import reverse
 
 from actuarial.dates import on_day
@@ -53,6 +53,13 @@ def _advance(pk: int, today: date) -> None:
                 if run.state != Run.State.DONE:
                     _step(run)
                     run.save()
+    drafts = Review.objects.filter(plan=schedule.plan, status=Status.DRAFT).values("year")
+    for run in schedule.runs.filter(kind=Run.Kind.REVIEW, state=Run.State.DONE).exclude(
+        year__in=drafts
+    ):
+        schedule.plan.notice_set.filter(key__startswith=f"review-{run.year} ").update(
+            dismissed=True
+        )
     notices.raise_alerts(schedule)
 
 
@@ -125,6 +132,13 @@ def _census_missing(run: Run) -> tuple[str, str]:
 def _figures_missing(run: Run) -> tuple[str, str]:
     assert run.schedule.policy
     policy = run.schedule.policy.parsed
+    # Approving the earlier year would spoil this one's draft.
+    earlier = Review.objects.filter(plan=run.schedule.plan, year__lt=run.year)
+    busy = Q(status=Status.PENDING, job__state__in=[State.QUEUED, State.RUNNING])
+    if undecided := earlier.filter(Q(status=Status.DRAFT) | busy).first():
+        return f"The review for {undecided.year} must be approved or rejected first.", url_of(
+            undecided
+        )
     try:
         series = series_of(policy, run.schedule.plan)
         readers = [Reader(series[index.source], index) for index in policy.indexes.values()]

@@ -6,12 +6,13 @@ from datetime import date
 from decimal import Decimal
 from functools import lru_cache
 
-from actuarial.money import to_cent
+from actuarial.money import as_cents, to_cent
 
 FIRST_YEAR, LAST_YEAR = 1800, 2200
 LARGEST_AMOUNT = Decimal(10) ** 15
 LARGEST_WEIGHT = 1e9
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?", re.ASCII)
+_PLAIN_AMOUNT = re.compile(r"\d{1,11}(?:\.\d{0,2})?", re.ASCII)
 _PERIOD = re.compile(r"(\d{4})(?:-(0[1-9]|1[0-2]))?", re.ASCII)
 _DATE = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
 
@@ -54,6 +55,18 @@ def amount(cell: str) -> Decimal:
     return to_cent(value)
 
 
+def cents(cell: str) -> int:
+    return as_cents(amount(cell))
+
+
+def plain_cents(column: list[str]) -> list[int] | None:
+    """A whole column at once, if it holds nothing but amounts such as 1234.5."""
+    if not all(map(_PLAIN_AMOUNT.fullmatch, column)):
+        return None
+    # With so few digits, the nearest float is within a tiny part of a cent.
+    return [round(float(cell) * 100) for cell in column]
+
+
 def weight(cell: str) -> float:
     value = float(number(cell))
     if not 0 < value <= LARGEST_WEIGHT:
@@ -93,14 +106,27 @@ def code(meanings: Mapping[str, str]) -> Callable[[str], str]:
     """A parser of codes, in any case."""
 
     def parse(cell: str) -> str:
-        if cell.casefold() not in meanings:
-            raise ValueError(f"is not one of {', '.join(dict.fromkeys(meanings.values()))}")
-        return meanings[cell.casefold()]
+        if (key := cell.casefold().rstrip(".")) not in meanings:
+            raise ValueError(
+                f"is not one of {', '.join(filter(None, dict.fromkeys(meanings.values())))}"
+            )
+        return meanings[key]
 
     return parse
 
 
-sex = code({"m": "M", "male": "M", "f": "F", "female": "F"})
+def spellings(**meanings: str) -> Callable[[str], str]:
+    return code({word: name for name, words in meanings.items() for word in words.split(", ")})
+
+
+sex = spellings(M="m, male, man, men", F="f, female, woman, women, w")
+exit_reason = spellings(
+    retired="retired, retirement, retiree, ret, early retirement, normal retirement",
+    withdrew="withdrew, withdrawal, withdrawn, terminated, termination, term, resigned, "
+    "resignation, quit, left, dismissed, laid off, layoff",
+    died="died, death, dead, deceased",
+    disabled="disabled, disability, ill health",
+)
 _yes_or_no = code({"yes": "yes", "y": "yes", "true": "yes", "no": "no", "n": "no", "false": "no"})
 
 

@@ -1,52 +1,66 @@
-"""Rate tables as rows of text, and back."""
-
-from collections.abc import Sequence
+"""Rate tables from files, and back."""
 
 from actuarial.errors import Refusal
 from actuarial.tables import SHAPES, Row, Table
 from sheets import cells
-from sheets.reading import Column, decode, read_text
+from sheets.reading import read_sheet
+from sheets.sheet import Column, Sheet
+from sheets.source import Source
+from sheets.writing import Heading, Listing
 from sheets.xtbml import read_xtbml
 
 
-def read_table_file(content: bytes, name: str, kind: str) -> Table:
-    """CSV, or the Society of Actuaries' XTbML."""
+def table_columns(kind: str) -> list[Column]:
+    shape = SHAPES[kind]
+    axes = dict.fromkeys(axis for axes in shape.axes for axis in axes)
+    value = Column(shape.value, cells.number, required=True)
+    return [*(Column(axis, cells.whole) for axis in axes), Column("sex", cells.sex), value]
+
+
+def read_table_file(source: Source, kind: str) -> tuple[Table, Sheet]:
+    """Rows, or the Society of Actuaries' XTbML."""
+    name = source.name
     if (
         name.casefold().endswith((".xml", ".xtbml"))
-        or content.lstrip(b"\xef\xbb\xbf \r\n")[:1] == b"<"
+        or source.content.lstrip(b"\xef\xbb\xbf \r\n")[:1] == b"<"
     ):
-        return read_xtbml(content, name, kind)
-    return read_table(decode(content, name), name, kind)
-
-
-def read_table(text: str, name: str, kind: str) -> Table:
-    shape = SHAPES[kind]
-    axes = list(dict.fromkeys(axis for axes in shape.axes for axis in axes))
-    columns = [Column(axis, cells.whole) for axis in axes]
-    columns += [Column("sex", cells.sex), Column(shape.value, cells.number, required=True)]
-    sheet = read_text(text, name, columns)
-    if sheet.warnings:
+        return read_xtbml(source.content, name, kind), Sheet(name)
+    *places, _, value = columns = table_columns(kind)
+    sheet = read_sheet(source, columns)
+    for heading, column in sheet.matches:
         # An axis with a misspelt name would change the meaning of every rate.
-        raise Refusal(f"{sheet.warnings[0]} Rename it or remove it.")
-    axes = [axis for axis in axes if axis in sheet.columns]
+        if not column and heading not in source.options.columns:
+            said = next(warning for warning in sheet.warnings if f"'{heading}'" in warning)
+            raise Refusal(f'{said} Rename it, or leave it out with --column "{heading}=".')
+    axes = [place.name for place in places if place.name in sheet.columns]
     for number, row in sheet:
         for axis in axes:
             if row[axis] is None:
-                sheet.fault(number, f"{axis} is blank, and is required.")
+                sheet.fault(number, axis, None, "is blank, and is required.")
     sheet.refuse_faults()
     if not axes:
-        raise Refusal(f"Table {name} needs a column named {shape.axes[0][0]}.")
+        raise Refusal(f"Table {name} needs a column named {places[0].name}.")
     rows = tuple(
-        Row(row.get("sex") or "", tuple(row[axis] for axis in axes), float(row[shape.value]))
+        Row(row.get("sex") or "", tuple(row[axis] for axis in axes), float(row[value.name]))
         for row in sheet.rows
     )
-    return Table(kind=kind, axes=tuple(axes), rows=rows).checked(name)
+    return Table(kind=kind, axes=tuple(axes), rows=rows).checked(name), sheet
+
+
+def read_table(text: str, name: str, kind: str) -> Table:
+    return read_table_file(Source(name, text.encode()), kind)[0]
+
+
+def table_listing(table: Table) -> Listing:
+    by_sex = any(row.sex for row in table.rows)
+    names = [*table.axes, *(["sex"] if by_sex else []), SHAPES[table.kind].value]
+    rows = [[*row.key, *([row.sex] if by_sex else []), row.value] for row in table.rows]
+    return Listing(
+        "Table", [Heading(n, n, "text" if n == "sex" else "number") for n in names], rows
+    )
 
 
 def table_text(table: Table) -> str:
-    by_sex = any(row.sex for row in table.rows)
-    header = [*table.axes, *(["sex"] if by_sex else []), SHAPES[table.kind].value]
-    rows: list[Sequence[object]] = [
-        [*row.key, *([row.sex] if by_sex else []), row.value] for row in table.rows
-    ]
-    return "".join(",".join(map(str, row)) + "\n" for row in (header, *rows))
+    listing = table_listing(table)
+    rows = [[heading.key for heading in listing.headings], *listing.rows]
+    return "".join(",".join(map(str, row)) + "\n" for row in rows)

@@ -1,130 +1,141 @@
 """A file of rows to typed values, with every fault located."""
 
-import codecs
-import csv
-import io
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any, NamedTuple
+import re
+from array import array
+from collections.abc import Callable, Sequence
+from datetime import date
+from itertools import islice
+from operator import itemgetter
+from typing import Any
 
-from actuarial.errors import Refusal, suggest
+from actuarial.errors import Refusal
+from sheets import cells, days, numbers
+from sheets.grids import Exact, open_grids
+from sheets.layout import Layout, find_tables, is_aside, note_unused
+from sheets.sheet import Column, Sheet
+from sheets.source import MOST_ROWS, Source, refuse_over
 
-FAULTS_SHOWN = 20
-
-
-class Column(NamedTuple):
-    name: str
-    parse: Callable[[str], Any]
-    required: bool = False
-
-
-@dataclass
-class Sheet:
-    """Parsed rows. A blank cell is None, and a column that the file lacks is absent."""
-
-    name: str
-    columns: list[str] = field(default_factory=list)
-    rows: list[dict[str, Any]] = field(default_factory=list)
-    numbers: list[int] = field(default_factory=list)
-    faults: list[tuple[int, str]] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-    def __iter__(self) -> Iterator[tuple[int, dict[str, Any]]]:
-        return zip(self.numbers, self.rows, strict=True)
-
-    def fault(self, row: int, message: str) -> None:
-        self.faults.append((row, message))
-
-    def refuse_faults(self) -> None:
-        if not self.faults:
-            return
-        lines = [f"{self.name}, row {row}: {text}" for row, text in sorted(self.faults)]
-        if len(lines) > FAULTS_SHOWN:
-            lines[FAULTS_SHOWN:] = [f"There are {len(lines) - FAULTS_SHOWN:,} more faults."]
-        raise Refusal("\n".join(lines))
-
-    def refuse_duplicates(self, *key: str) -> None:
-        seen: dict[tuple[Any, ...], int] = {}
-        for number, row in self:
-            values = tuple(row[name] for name in key)
-            if seen.setdefault(values, number) != number:
-                named = " and ".join(f"{name} '{row[name]}'" for name in key)
-                self.fault(number, f"{named} repeats row {seen[values]}. Keep one of them.")
-        self.refuse_faults()
+BATCH = 20_000
+_MONEY = (cells.amount, cells.cents)
+_NUMBERS = (*_MONEY, cells.number, cells.whole, cells.year, cells.years, cells.weight)
+_ESCAPED = re.compile(r"'+[=+\-@\t\r]")
+_KEPT_AS_TEXT = re.compile(r'="(.*)"')
+_BLANKS = {"n/a", "na", "#n/a", "null", "none", "-", "--", "\u2013", "\u2014"}
 
 
-def read_bytes(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except OSError as error:
-        raise Refusal(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-
-
-def decode(content: bytes, name: str) -> str:
-    marked = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = content.decode("utf-16" if marked else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = "\0"
-    if "\0" in text:
-        raise Refusal(f"{name} is not UTF-8 text. Save it as CSV in UTF-8.")
-    return text
-
-
-def read_file(path: Path, columns: Sequence[Column]) -> Sheet:
-    return read_text(decode(read_bytes(path), path.name), path.name, columns)
-
-
-def read_text(text: str, name: str, columns: Sequence[Column]) -> Sheet:
-    # Rows pasted from a spreadsheet come with tabs.
-    separator = "\t" if "\t" in text.partition("\n")[0] else ","
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, strict=True)
-    sheet = Sheet(name)
-    try:
-        header = [cell.strip().casefold() for cell in next(reader, [])]
-        used = _match(sheet, header, columns)
-        for cells in reader:
-            if any(cell.strip() for cell in cells):
-                _add_row(sheet, reader.line_num, cells, len(header), used)
-    except csv.Error as error:
-        sheet.fault(reader.line_num, f"this is not valid CSV ({error}). Check its quotes.")
-    sheet.refuse_faults()
-    return sheet
-
-
-def _match(sheet: Sheet, header: list[str], columns: Sequence[Column]) -> list[tuple[int, Column]]:
-    known = {column.name: column for column in columns}
-    if missing := [c.name for c in columns if c.required and c.name not in header]:
-        raise Refusal(
-            f"{sheet.name} has no column {', '.join(missing)}. Its first row must name the "
-            f"columns, separated by commas, and holds: {', '.join(header)[:200] or 'nothing'}."
-        )
-    for name in header:
-        if name in known and header.count(name) > 1:
-            raise Refusal(f"{sheet.name} has two columns named {name}. Keep one of them.")
-        if name and name not in known:
-            sheet.warnings.append(
-                f"{sheet.name}: column '{name}' was not used. {suggest(name, known)}"
+def read_sheet(source: Source, columns: Sequence[Column], kind: str = "") -> Sheet:
+    """Rows with a fault in a cell are left out. The caller must refuse the sheet's faults."""
+    grids, warnings = open_grids(source)
+    layouts = find_tables(source, grids, columns, kind)
+    sheet = Sheet(source.name, source.options, matches=layouts[0].matches, warnings=warnings)
+    note_unused(sheet, layouts, grids, [column.name for column in columns])
+    texts: dict[str, list[str]] = {}
+    sheet.numbers = row_numbers = array("i")
+    for layout in layouts:
+        if set(layout.columns) - {""} != set(layouts[0].columns) - {""}:
+            raise Refusal(
+                f"The sheets of {source.name} have different columns. Load each by itself."
             )
-    sheet.columns = [name for name in header if name in known]
-    return [(header.index(name), known[name]) for name in sheet.columns]
+        _gather(sheet, layout, texts, row_numbers)
+        refuse_over(source.name, len(row_numbers), MOST_ROWS, "rows")
+    _parse(sheet, layouts[0], [column for column in columns if column.name in texts], texts)
+    return sheet.without_faulty_rows()
 
 
-def _add_row(
-    sheet: Sheet, number: int, cells: list[str], width: int, used: list[tuple[int, Column]]
+def _gather(
+    sheet: Sheet, layout: Layout, texts: dict[str, list[str]], row_numbers: "array[int]"
 ) -> None:
-    if len(cells) < width or any(cell.strip() for cell in cells[width:]):
-        sheet.fault(number, f"it has {len(cells)} cells, but the header has {width}.")
-        return
-    row: dict[str, Any] = {}
-    for position, column in used:
-        cell = cells[position].strip()
+    places = {name: place for place, name in enumerate(layout.columns) if name}
+    for name in (*places, *(("year", "salary") if layout.years else ())):
+        texts.setdefault(name, [])
+    rows = enumerate(islice(layout.grid.rows(), layout.row, None), layout.row + 1)
+    width, first = len(layout.headings), min(places.values())
+    # A row that has every cell, and whose first has a digit and no space, can only be data.
+    while batch := list(islice(rows, BATCH)):
+        kept = [
+            (number, row)
+            for number, row in batch
+            if (len(row) == width and row[first][-1:].isdigit() and " " not in row[first])
+            or _is_data(sheet, layout, number, row)
+        ]
+        if layout.years:
+            paid = [(n, row, p) for n, row in kept for p in layout.years if row[p].strip()]
+            texts["year"] += [str(layout.years[place]) for _, _, place in paid]
+            texts["salary"] += [row[place] for _, row, place in paid]
+            kept = [(number, row) for number, row, _ in paid]
+        row_numbers.extend(map(itemgetter(0), kept))
+        for name, place in places.items():
+            texts[name] += [row[place] for _, row in kept]
+
+
+def _is_data(sheet: Sheet, layout: Layout, number: int, row: list[str]) -> bool:
+    if aside := is_aside(row, layout):
+        if aside != "blank" and len(sheet.warnings) < 50:
+            sheet.warnings.append(f"{sheet.name}: row {number} was left out, as {aside}.")
+        return False
+    width = len(layout.headings)
+    if any(cell.strip() for cell in row[width:]):
+        sheet.fault(number, "", None, f"it has {len(row)} cells, but the headings have {width}.")
+        return False
+    row += [""] * (width - len(row))
+    return True
+
+
+def _parse(
+    sheet: Sheet, layout: Layout, columns: list[Column], texts: dict[str, list[str]]
+) -> None:
+    options, this_year = sheet.options, date.today().year  # noqa: DTZ011
+    numeric = [(c.parse in _MONEY, texts[c.name]) for c in columns if c.parse in _NUMBERS]
+    mark = numbers.decimal_mark(sheet.name, numeric, layout.grid.separator, options.decimal)
+    dated = (
+        v.strip() for c in columns if c.parse is cells.day for v in dict.fromkeys(texts[c.name])
+    )
+    order = days.date_order(sheet.name, dated, options.date_order)
+    percent = {name for heading, name in layout.matches if "%" in heading}
+
+    def reader(column: Column) -> Callable[[str], Any]:
+        parse, money, in_percent = column.parse, column.parse in _MONEY, column.name in percent
+        if parse in _NUMBERS:
+            return lambda t: parse(
+                numbers.plain_number(t, mark, money=money, in_percent=in_percent)
+            )
+        if parse is cells.day:
+            return lambda t: parse(days.plain_day(t, column.name, order, options, this_year))
+        return lambda t: parse(_as_typed(t) if layout.grid.separator else str(t))
+
+    for column in columns:
+        raw, may_be_blank = texts.pop(column.name), column.parse in (*_NUMBERS, cells.day)
+        quick = cells.plain_cents(raw) if column.parse is cells.cents and mark == "." else None
+        wide = bool(layout.years) and column.name == "salary"
+        sheet.values[column.name] = quick or _values(
+            sheet, column, raw, reader(column), may_be_blank and not wide
+        )
+
+
+def _values(
+    sheet: Sheet, column: Column, raw: list[str], read: Callable[[str], Any], has_blanks: bool
+) -> list[Any]:
+    """Each distinct text is parsed once."""
+    found: dict[str, Any] = dict.fromkeys(raw)
+    problems = {}
+    for cell in found:
+        text = cell if isinstance(cell, Exact) else cell.strip().strip("\u200b\ufeff")
+        if not text or (has_blanks and text.casefold() in _BLANKS):
+            if column.required:
+                problems[cell] = "is blank, and is required."
+            continue
         try:
-            row[column.name] = column.parse(cell) if cell else None
+            found[cell] = read(text)
         except ValueError as error:
-            sheet.fault(number, f"{column.name} '{cell[:60]}' {error}.")
-        if column.required and not cell:
-            sheet.fault(number, f"{column.name} is blank, and is required.")
-    sheet.rows.append(row)
-    sheet.numbers.append(number)
+            problems[cell] = f"{error}."
+    for number, cell in zip(sheet.numbers, raw, strict=True) if problems else ():
+        if cell in problems:
+            sheet.fault(number, column.name, cell.strip(), problems[cell])
+    return [found[cell] for cell in raw]
+
+
+def _as_typed(text: str) -> str:
+    """Undo the two ways in which CSV keeps text from a spreadsheet's meddling."""
+    if _ESCAPED.match(text):
+        return text[1:]
+    return kept[1] if (kept := _KEPT_AS_TEXT.fullmatch(text)) else text

@@ -2,9 +2,11 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, BinaryIO, Literal, NamedTuple, Self
 
@@ -20,7 +22,8 @@ _FORMATS = {
     "factor": "0.000000",
     "date": "yyyy-mm-dd",
 }
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# With any apostrophes before it, so that reading can always take exactly one off.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _WORKBOOK_ROWS = 1_048_576
 
 
@@ -79,9 +82,9 @@ def _csv_cell(value: Any) -> Any:
     if isinstance(value, bool):
         return "yes" if value else "no"
     # A spreadsheet would run such text as a formula.
-    if isinstance(value, str) and value.startswith(_FORMULA_STARTS):
+    if isinstance(value, str) and _FORMULA.match(value):
         return f"'{value}"
-    return value
+    return f"{value:f}" if isinstance(value, Decimal) else value
 
 
 def write_workbook(file: BinaryIO, *listings: Listing) -> None:
@@ -90,20 +93,21 @@ def write_workbook(file: BinaryIO, *listings: Listing) -> None:
         formats = {style: book.add_format({"num_format": code}) for style, code in _FORMATS.items()}
         for listing in listings:
             styles = [formats.get(heading.style) for heading in listing.headings]
-            sheet = _add_sheet(book, listing, 1, bold)
+            sheet = _add_sheet(book, listing, 1, bold, formats)
             for count, row in enumerate(listing.rows):
                 page, number = divmod(count, _WORKBOOK_ROWS - 1)
                 if page and not number:
-                    sheet = _add_sheet(book, listing, page + 1, bold)
+                    sheet = _add_sheet(book, listing, page + 1, bold, formats)
                 for column, value in enumerate(row):
                     _write_cell(sheet, number + 1, column, value, styles[column])
 
 
-def _add_sheet(book: Any, listing: Listing, page: int, bold: Any) -> Any:
-    sheet = book.add_worksheet(listing.title[:27] + (f" {page}" if page > 1 else ""))
+def _add_sheet(book: Any, listing: Listing, page: int, bold: Any, formats: Any) -> Any:
+    title = re.sub(r"[\[\]:*?/\\']", "", listing.title)[:27].strip() or "Sheet"
+    sheet = book.add_worksheet(title + (f" {page}" if page > 1 else ""))
     sheet.freeze_panes(1, 0)
     for column, heading in enumerate(listing.headings):
-        sheet.set_column(column, column, max(len(heading.key) + 2, 16))
+        sheet.set_column(column, column, max(len(heading.key) + 2, 16), formats.get(heading.style))
         sheet.write_string(0, column, heading.key, bold)
     return sheet
 

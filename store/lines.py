@@ -30,6 +30,12 @@ class Lines:
         with engine().connect() as store:
             return store.scalar(select(func.count()).select_from(self._query.subquery())) or 0
 
+    def column(self, name: str) -> list[Any]:
+        with engine().connect() as store:
+            return list(
+                store.scalars(self._query.with_only_columns(self._query.selected_columns[name]))
+            )
+
     def page(self, number: str | None, size: int) -> Page[Any]:
         return Paginator(self, size).get_page(number)
 

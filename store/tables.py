@@ -99,4 +99,16 @@ gain_lines = Table(
     sqlite_with_rowid=False,
 )
 
-RUN_TABLES = (frozen_inputs, valuation_lines, gain_lines, review_lines)
+findings = Table(
+    "findings",
+    metadata,
+    Column("run_id", Integer, primary_key=True),
+    Column("line", Integer, primary_key=True),
+    Column("check", Text, nullable=False),
+    Column("member", BigInteger, nullable=False),
+    Column("member_id", Text, nullable=False),
+    Column("detail", Text, nullable=False),
+    sqlite_with_rowid=False,
+)
+
+RUN_TABLES = (frozen_inputs, findings, valuation_lines, gain_lines, review_lines)

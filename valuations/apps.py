@@ -7,8 +7,9 @@ class ValuationsConfig(AppConfig):
     def ready(self) -> None:
         from jobs import runner
         from retirees import valuing
-        from valuations import costing, gains, running
+        from valuations import checking, costing, gains, running
 
         runner.register(running.KIND, running.run)
         runner.register(gains.KIND, gains.run)
+        runner.register(checking.KIND, checking.run)
         valuing.register(costing.Valuations())

@@ -35,7 +35,7 @@ class Valuations:
         now = read_terms(latest.basis, day)
         setup = now.model_copy(update={"basis": then.basis, "tables": now.tables | then.tables})
         valuer, annuities = Valuer(setup), dict[int, float]()
-        for census in read_census(plan, setup, pay=False):
+        for census in read_census(plan, day, pay="none"):
             factors = valuer.annuities(census, valuer.ages(census.people)[census.holders()] >= 0)
             annuities |= zip(census.pensions.key.tolist(), factors.tolist(), strict=True)
         assumed = float(then.economy().pension_increase[NOW + max(setup.year - then.year - 1, 0)])

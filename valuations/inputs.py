@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from typing import Literal
 
 import numpy as np
 from django.db.models import (
@@ -20,7 +21,7 @@ from django.db.models.functions import Coalesce, Greatest
 
 from actuarial.arrays import Arrays
 from actuarial.census import Census, Pensions, People, Salaries
-from actuarial.dates import years_on
+from actuarial.dates import plan_year, years_on
 from actuarial.errors import Refusal
 from actuarial.funding import Funding, supplemental_a_year_on
 from actuarial.law import series_needed
@@ -88,28 +89,28 @@ def _supplemental(basis: Basis, fund: Fund) -> float | None:
 
 
 def read_census(
-    plan: Plan, setup: Setup, size: int = CHUNK, *, pay: bool = True
+    plan: Plan, day: date, size: int = CHUNK, *, pay: Literal["active", "all", "none"] = "active"
 ) -> Iterator[Census]:
     """Everyone on the plan's records, a chunk at a time, so that memory stays flat."""
-    tiers = {pk: place for place, pk in enumerate(plan.tier_set.values_list("pk", flat=True))}
     members, after = Member.objects.filter(plan=plan).order_by("pk"), 0
-    while len(people := _people(members.filter(pk__gt=after)[:size], tiers)):
+    in_service = Q(member__exit_date=None) | Q(member__exit_date__gte=day)
+    paid, year = (
+        {"active": in_service, "all": Q(), "none": Q(pk=0)}[pay],
+        plan_year(day, plan.year_starts),
+    )
+    while len(people := _people(members.filter(pk__gt=after)[:size], plan)):
         chunk = Q(member__plan=plan, member__gt=after, member__lte=int(people.key[-1]))
-        in_service = Q(member__exit_date=None) | Q(member__exit_date__gte=setup.date)
-        paid = chunk & in_service if pay else Q(pk=0)
-        yield Census(people, _salaries(paid, setup.year), _pensions(chunk, setup.date))
+        yield Census(people, _salaries(chunk & paid, year), _pensions(chunk, day))
         after = int(people.key[-1])
 
 
 def read_member(member: Member, setup: Setup) -> Census:
-    tiers = {
-        pk: place for place, pk in enumerate(member.plan.tier_set.values_list("pk", flat=True))
-    }
-    people, own = _people(Member.objects.filter(pk=member.pk), tiers), Q(member=member)
+    people, own = _people(Member.objects.filter(pk=member.pk), member.plan), Q(member=member)
     return Census(people, _salaries(own, setup.year), _pensions(own, setup.date))
 
 
-def _people(members: QuerySet[Member], tiers: dict[int, int]) -> People:
+def _people(members: QuerySet[Member], plan: Plan) -> People:
+    tiers = {pk: place for place, pk in enumerate(plan.tier_set.values_list("pk", flat=True))}
     columns = read_columns(
         members,
         key=("pk", np.int64),

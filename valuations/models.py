@@ -40,3 +40,14 @@ class GainLoss(Calculation):
 
     def __str__(self) -> str:
         return f"Gain and loss {self.pk}, for the year to {self.later.date}"
+
+
+class DataCheck(Calculation):
+    plan = models.ForeignKey(Plan, models.PROTECT)
+    date = models.DateField()
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"Data check {self.pk}, as of {self.date}"

@@ -18,6 +18,7 @@ from sheets.cells import FIRST_YEAR, LAST_YEAR
 from store import runs
 from store.bulk import snapshot
 from store.tables import valuation_lines
+from valuations.checking import Checker
 from valuations.frozen import setup_of
 from valuations.inputs import CHUNK, read_census, read_setup
 from valuations.models import Valuation
@@ -48,7 +49,7 @@ def start_rerun(original: Valuation, actor: Actor, *, queue: bool = True) -> Val
 def run(attempt: Attempt) -> Done:
     valuation = Valuation.objects.get(job=attempt.job)
     with runs.writing(attempt.job) as writer:
-        setup = _freeze(valuation, writer, attempt)
+        setup, checker = _freeze(valuation, writer, attempt)
         # Only what was frozen is valued, so the stored inputs are the whole truth.
         appraisal = Appraisal(setup)
         for done, arrays in enumerate(runs.frozen_chunks(writer.id)):
@@ -63,13 +64,19 @@ def run(attempt: Attempt) -> Done:
             }
             writer.add_lines(valuation_lines, {n: array.tolist() for n, array in columns.items()})
         summary = appraisal.summary()
+        if checker:
+            summary["checks"] = checker.counts
+            summary["warnings"] += checker.messages(errors=False)
         if original := valuation.rerun_of:
             summary["rerun"] = _agreement(original, summary)
         writer.seal(summary)
     return Done(writer.id)
 
 
-def _freeze(valuation: Valuation, writer: runs.Writer, attempt: Attempt) -> Setup:
+def _freeze(
+    valuation: Valuation, writer: runs.Writer, attempt: Attempt
+) -> tuple[Setup, Checker | None]:
+    checker = None
     if original := valuation.rerun_of:
         setup = setup_of(original)
         for arrays in runs.frozen_chunks(original.job.result_id):
@@ -78,11 +85,14 @@ def _freeze(valuation: Valuation, writer: runs.Writer, attempt: Attempt) -> Setu
         with snapshot():
             setup = read_setup(valuation.basis, valuation.date)
             size = Member.objects.filter(plan=valuation.plan).count()
-            for census in read_census(valuation.plan, setup):
+            checker = Checker(valuation.plan, valuation.date, writer)
+            for census in read_census(valuation.plan, valuation.date):
                 attempt.report(0.5 * writer.chunks * CHUNK / size, "Freezing the records")
+                checker.check(census)
                 writer.freeze_chunk(census.arrays())
+        checker.refuse_errors()
     writer.freeze_setup(setup.model_dump_json())
-    return setup
+    return setup, checker
 
 
 def _agreement(original: Valuation, summary: dict[str, Any]) -> dict[str, Any]:

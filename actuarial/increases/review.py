@@ -21,6 +21,7 @@ NO_PENSION = "The pension is 0, so there is nothing to increase"
 NO_TARGET = "Social Security has outrun the target by more than the whole pension"
 NO_SALARY = "Final average salary missing: the target line needs it"
 NO_SERVICE = "Years of service missing: the share of Social Security needs them"
+LATER = "A correction is dated after this increase would start: add the increase to it by hand"
 DIED = "The holder is recorded as dead: enter the pension's end date"
 
 
@@ -97,10 +98,12 @@ def review(
     return Outcome(lines, changes, indexes.readers, share)
 
 
-def _exception(target: Target) -> str:
+def _exception(target: Target, effective: date) -> str:
     retiree, policy = target.retiree, target.policy
     if retiree.died:
         return DIED
+    if any(e.kind == ledger.CORRECTION and e.effective > effective for e in retiree.ledger):
+        return LATER
     if policy.holds_income and target.stated is None:
         return NO_SOCIAL_SECURITY
     if target.pension == 0:
@@ -118,7 +121,7 @@ def _line(
     day, pension = restart(retiree, policy, year, effective)
     target = Target(retiree, policy, indexes, day, pension, year)
     ratio = target.starting_ratio()
-    if exception := _exception(target):
+    if exception := _exception(target, effective):
         return Line(
             retiree.key,
             before,
@@ -146,14 +149,14 @@ def _line(
     )
     prices, first = indexes.full_prices, ledger.starting_amount(retiree.ledger)
     on_line, lumped = target.line_pension(), policy.every > 1 and period and period > 0
-    held = target.income(year) if policy.holds_income else aim + other
+    held = target.income(year) if policy.method != "exact" else aim + other
     return Line(
         key=retiree.key,
         pension_before=before,
         pension_after=after,
         measured_from=day,
         pension_then=pension,
-        other_income_then=target.other_income(day.year - 1) if policy.holds_income else None,
+        other_income_then=target.opening if policy.holds_income else None,
         growth=target.growth(year),
         other_income=other if policy.holds_income else None,
         target_pension=aim,

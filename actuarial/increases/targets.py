@@ -35,6 +35,7 @@ class Target:
             self.pay_counts = (1 - exact(tax.pay)) / (1 - exact(tax.pension))
         if policy.working_lifetime and retiree.service is not None:
             self.counts *= min(retiree.service / exact(policy.working_lifetime), ONE)
+        self.opening = self.other_income(day.year - 1) if policy.holds_income else ZERO
 
     def benefit(self, through: int) -> Decimal:
         """SSB * B."""
@@ -83,7 +84,7 @@ class Target:
         if line and salary and self.wages and self.day >= self.retiree.benefit_from:
             grown = salary * self.wages.since(self.retiree.start, through)
             return ratio_on_line(line, salary) * grown * self.pay_counts
-        return (self.pension + self.other_income(self.day.year - 1)) * self.growth(through)
+        return (self.pension + self.opening) * self.growth(through)
 
     def at(self, through: int) -> Decimal:
         """T at the end of a year. Before the first, it is P."""

@@ -1,6 +1,6 @@
 """What all terms share: strict parsing, and errors that a person can act on."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Self
 
@@ -133,6 +133,22 @@ class Terms(BaseModel):
                     for mark in marks(field.rebuild_annotation()):
                         if isinstance(mark, marker):
                             yield mark, part
+
+    def with_names(self, marker: type[Any], rename: Callable[[Any, str], str]) -> Self:
+        """A copy in which each name of a table or series is replaced."""
+
+        def renamed(value: Any, annotation: Any) -> Any:
+            if isinstance(value, tuple):
+                return tuple(renamed(each, annotation) for each in value)
+            if isinstance(value, Terms):
+                return value.with_names(marker, rename)
+            mark = next((m for m in marks(annotation) if isinstance(m, marker)), None)
+            return rename(mark, value) if mark and isinstance(value, str) else value
+
+        fields = type(self).model_fields.items()
+        return self.model_copy(
+            update={key: renamed(getattr(self, key), f.rebuild_annotation()) for key, f in fields}
+        )
 
     def in_words(self, heading: str = "", *, everything: bool = False) -> Iterator[tuple[str, str]]:
         """Each term that is not at its default, as a label and a value."""

@@ -60,12 +60,7 @@ class Migration(migrations.Migration):
                 "constraints": [
                     models.CheckConstraint(
                         condition=models.Q(
-                            models.Q(("result_id__isnull", False), ("state", "done")),
-                            models.Q(
-                                models.Q(("state", "done"), _negated=True),
-                                ("result_id__isnull", True),
-                            ),
-                            _connector="OR",
+                            ("state", "done"), ("result_id__isnull", True), _connector="OR"
                         ),
                         name="job_has_a_result_only_when_done",
                     )

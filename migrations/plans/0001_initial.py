@@ -1,5 +1,6 @@
 import django.core.validators
 import django.db.models.deletion
+import django.utils.timezone
 import simple_history.models
 from django.conf import settings
 from django.db import migrations, models
@@ -12,6 +13,7 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
+        ("jobs", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
@@ -158,6 +160,10 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("description", models.CharField(blank=True, max_length=300)),
+                (
+                    "base",
+                    models.CharField(blank=True, help_text="Such as 1982-84=100.", max_length=30),
+                ),
             ],
             options={
                 "verbose_name": "index series",
@@ -255,6 +261,10 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("description", models.CharField(blank=True, max_length=300)),
+                (
+                    "base",
+                    models.CharField(blank=True, help_text="Such as 1982-84=100.", max_length=30),
+                ),
                 ("history_id", models.AutoField(primary_key=True, serialize=False)),
                 ("history_date", models.DateTimeField()),
                 ("history_change_reason", models.TextField(null=True)),
@@ -883,6 +893,74 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["tier_id", "effective"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Upload",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("kind", models.CharField(max_length=20)),
+                ("name", models.CharField(blank=True, max_length=100)),
+                ("holds", models.CharField(blank=True, max_length=20)),
+                ("file_name", models.CharField(max_length=255, verbose_name="file")),
+                ("digest", models.TextField(blank=True)),
+                ("content", models.BinaryField(null=True)),
+                ("options", models.JSONField(default=dict)),
+                ("outcome", models.JSONField(default=dict)),
+                ("confirmed", models.BooleanField(default=False)),
+                ("created", models.DateTimeField(default=django.utils.timezone.now)),
+                ("loaded", models.DateTimeField(blank=True, null=True)),
+                ("loaded_by", models.CharField(blank=True, max_length=200)),
+                (
+                    "job",
+                    models.OneToOneField(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="jobs.job",
+                    ),
+                ),
+                (
+                    "plan",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="plans.plan",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "file load",
+                "ordering": ["-pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="ColumnMatch",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("kind", models.CharField(max_length=20)),
+                ("heading", models.CharField(max_length=200)),
+                ("column", models.CharField(blank=True, max_length=50)),
+                (
+                    "plan",
+                    models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, to="plans.plan"),
+                ),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(fields=("plan", "kind", "heading"), name="one_match")
+                ],
             },
         ),
         migrations.CreateModel(

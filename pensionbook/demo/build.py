@@ -16,7 +16,7 @@ from jobs.actors import Actor
 from jobs.models import Calculation, State
 from pensionbook.demo.fund import fund_history
 from pensionbook.demo.history import FOLDER, History, write_rows
-from plans.loading.census import load_file
+from plans.loading.files import load_file
 from plans.loading.load import loading
 from plans.loading.plan_file import load_plan
 from plans.lookup import find
@@ -24,6 +24,7 @@ from plans.models import Basis, Plan, Salary
 from retirees.approval import approve
 from retirees.drafting import start_review
 from retirees.models import Policy, Review, Status
+from sheets.source import Source
 from valuations.gains import start_gain_loss, year_before
 from valuations.models import Valuation
 from valuations.running import start_valuation
@@ -51,7 +52,7 @@ def build(say: Callable[[str], None]) -> Plan:
     if not plan.assets_set.exists():
         with TemporaryDirectory() as folder, loading(ACTOR) as load:
             write_rows(path := Path(folder, "assets.csv"), fund_history(plan, years))
-            load_file(load, plan, "assets", path)
+            load_file(load, plan, "assets", Source.at(path))
     basis = find(Basis.objects.filter(plan=plan), "funding")
     for day in (date(year, 1, 1) for year in years):
         if not Valuation.objects.filter(basis=basis, date=day, job__state=State.DONE).exists():

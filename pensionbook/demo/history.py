@@ -13,6 +13,7 @@ from actuarial.terms.tier import TierTerms
 from plans.built_in import DATA
 from plans.loading.series import read_figures
 from sheets.rate_tables import read_table
+from sheets.source import Source
 from sheets.xtbml import soa_table
 
 FOLDER = Path(__file__).parent
@@ -55,7 +56,7 @@ class History:
     def __init__(self) -> None:
         self.random = Random(SEED)
         self.people: list[Person] = []
-        figures = read_figures(DATA / "awi.csv", "level")[1]
+        figures = read_figures(Source.at(DATA / "awi.csv"), "level")[1]
         # Pay follows the wage index a year behind, which is when employers learn of it.
         self.wages = {figure["year"] + 1: float(figure["value"]) for figure in figures}
         self.last_year = max(self.wages)

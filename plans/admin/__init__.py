@@ -1,3 +1,3 @@
 """The pages of the records."""
 
-from plans.admin import members, plans, series, tables, terms  # noqa: F401
+from plans.admin import members, plans, series, tables, terms, uploads  # noqa: F401

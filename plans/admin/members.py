@@ -3,13 +3,16 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from pages.admin import RecordAdmin, money_column
 from pages.blocks import Block
 from pages.theme import TabularInline
 from plans.admin.choices import with_plan
+from plans.exporting import members_file, salaries_file
 from plans.models import Member, Salary, Tier
+from sheets.writing import Listing
 
 
 class SalaryInline(TabularInline):
@@ -46,6 +49,9 @@ class MemberAdmin(RecordAdmin):
     def blocks_above(self, request: HttpRequest, record: Member) -> list[Block]:
         return [block for extra in self.extras for block in extra(request, record)]
 
+    def exported(self, records: QuerySet[Member]) -> Listing:
+        return members_file(records)
+
     def save_model(self, request: HttpRequest, obj: Member, form: Any, change: bool) -> None:
         obj.tier = obj.tier or Tier.objects.filter(plan=obj.plan).first()
         super().save_model(request, obj, form, change)
@@ -59,3 +65,6 @@ class SalaryAdmin(RecordAdmin):
     search_fields = ["member__identifier", "member__name"]
     autocomplete_fields = ["member"]
     fixed_fields = ("member",)
+
+    def exported(self, records: QuerySet[Salary]) -> Listing:
+        return salaries_file(records)

@@ -1,7 +1,17 @@
+from pathlib import Path
+from shutil import make_archive
+from tempfile import TemporaryDirectory
+
 from django.contrib import admin
+from django.core.exceptions import PermissionDenied
+from django.http import FileResponse, HttpRequest
+from django.urls import URLPattern
 
 from pages.admin import RecordAdmin, money_column
+from pages.blocks import Block, Link, Links
+from plans.exporting import export_plan
 from plans.models import Assets, Plan
+from store.bulk import snapshot
 
 
 @admin.register(Plan)
@@ -9,6 +19,23 @@ class PlanAdmin(RecordAdmin):
     list_display = ["name", "code", "year_starts"]
     search_fields = ["name", "code"]
     fixed_fields = ("code",)
+
+    def blocks_above(self, request: HttpRequest, record: Plan) -> list[Block]:
+        return [Links([Link("Export the whole plan", self.url("folder", record.pk))])]
+
+    def get_urls(self) -> list[URLPattern]:
+        return [self.route("<int:pk>/folder.zip", self.folder_view, "folder"), *super().get_urls()]
+
+    def folder_view(self, request: HttpRequest, pk: int) -> FileResponse:
+        plan = self.viewable(request, pk)
+        if not request.user.has_perms(
+            ["plans.view_member", "plans.view_salary", "retirees.view_pension"]
+        ):
+            raise PermissionDenied
+        with TemporaryDirectory() as scratch, snapshot():
+            export_plan(plan, Path(scratch, plan.code))
+            archive = make_archive(f"{scratch}/{plan.code}", "zip", scratch, plan.code)
+            return FileResponse(Path(archive).open("rb"), as_attachment=True)
 
 
 @admin.register(Assets)

@@ -80,7 +80,7 @@ class FigureForm(RecordForm):
             raise forms.ValidationError({"figure": f"This {error}."}) from None
         value = value.scaleb(-2) if series.kind == "rate" else value
         if fault := figure_fault(series.kind, value):
-            raise forms.ValidationError({"figure": fault[0].upper() + fault[1:]})
+            raise forms.ValidationError({"figure": f"This {fault}"})
         figure.value = storable(value)
         figure.built_in = figure.built_in and not self.has_changed()
 

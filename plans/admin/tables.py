@@ -14,6 +14,7 @@ from plans.admin.terms import RecordForm
 from plans.lookup import terms_naming
 from plans.models import RateTable
 from sheets.rate_tables import read_table, read_table_file, table_text
+from sheets.source import Source
 from sheets.xtbml import SOA
 
 LARGEST_FILE = 5_000_000
@@ -32,7 +33,7 @@ class RateTableForm(RecordForm):
         label="Or a file",
         required=False,
         widget=UnfoldAdminFileFieldWidget(),
-        help_text="CSV, or XTbML from the Society of Actuaries. It replaces the rows above.",
+        help_text="CSV, a workbook or XTbML. It replaces the rows above.",
     )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -50,7 +51,7 @@ class RateTableForm(RecordForm):
                 if (file := self.cleaned_data.get("file")) and file.size > LARGEST_FILE:
                     raise Refusal("This file is over 5 MB, which no rate table needs.")
                 table = (
-                    read_table_file(file.read(), name, kind)
+                    read_table_file(Source(file.name, file.read()), kind)[0]
                     if file
                     else read_table(text or "", name, kind)
                 )

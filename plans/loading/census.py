@@ -1,23 +1,15 @@
-"""Loading members, salaries and assets."""
+"""Loading members and assets."""
 
-from pathlib import Path
 from typing import Any
 
-from actuarial.errors import suggest
+from actuarial.errors import some, suggest
 from plans.bulk import upsert
 from plans.loading.load import FILES, FileKind, Load
-from plans.models import Assets, ExitReason, Member, Plan, Salary, Tier
+from plans.models import Assets, Member, Plan, Tier
 from sheets import cells
-from sheets.reading import Column, Sheet, read_file
+from sheets.sheet import Column, Sheet
 
 MEMBER_ID = Column("member_id", cells.text(64), required=True)
-
-
-def load_file(load: Load, plan: Plan, kind: str, path: Path) -> None:
-    sheet = read_file(path, FILES[kind].columns)
-    plan.lock()
-    FILES[kind].store(load, plan, sheet)
-    load.warnings += sheet.warnings
 
 
 def member_keys(plan: Plan) -> dict[str, int]:
@@ -30,13 +22,13 @@ def tier_keys(plan: Plan) -> dict[str, int]:
 
 
 def _store_members(load: Load, plan: Plan, sheet: Sheet) -> None:
-    sheet.refuse_duplicates("member_id")
+    sheet.fault_duplicates("member_id")
     tiers, members = tier_keys(plan), Member.objects.filter(plan=plan)
     kept = ("exit_date", "exit_reason", "tier_id")
     stored = {row["identifier"]: row for row in members.values("identifier", *kept)}
     # The tier is written down, so that putting another tier first later moves nobody.
     unstated = {"exit_date": None, "exit_reason": "", "tier_id": next(iter(tiers.values()), None)}
-    rows = []
+    rows, back = [], []
     for number, given in sheet:
         identifier = given.pop("member_id")
         row: dict[str, Any] = {"plan_id": plan.pk, "identifier": identifier}
@@ -44,40 +36,43 @@ def _store_members(load: Load, plan: Plan, sheet: Sheet) -> None:
         if "tier" in row:
             name = row.pop("tier")
             if name and name not in tiers:
-                sheet.fault(number, f"unknown tier '{name}'. {suggest(name, tiers)}")
+                sheet.fault(number, "tier", name, f"is unknown. {suggest(name, tiers)}")
             row["tier_id"] = tiers.get(name, unstated["tier_id"])
         for name, blank in (("name", ""), ("group", ""), ("exit_reason", ""), ("weight", 1.0)):
             if name in row and row[name] is None:
                 row[name] = blank
-        if fault := _dates_fault(row):
-            sheet.fault(number, fault)
+        _check_dates(sheet, number, row)
+        if not row["exit_date"] and stored.get(identifier, unstated)["exit_date"]:
+            back.append(identifier)
         rows.append(row)
     sheet.refuse_faults()
-    load.counts["members"].add(upsert(members, ["identifier"], rows, load.stamp(sheet.name)))
+    if back:
+        load.warnings.append(
+            f"This clears the exit date of {some(back)}, who will count as active again. "
+            "If the file is older than their exits, load a newer one."
+        )
+    load.counts["members"].add(
+        upsert(
+            members,
+            ["identifier"],
+            rows,
+            load.stamp(sheet.name),
+            names_of={"tier_id": {pk: name for name, pk in tiers.items()}},
+        )
+    )
 
 
-def _dates_fault(row: dict[str, Any]) -> str:
+def _check_dates(sheet: Sheet, number: int, row: dict[str, Any]) -> None:
     if row["hire_date"] <= row["birth_date"]:
-        return f"hire_date {row['hire_date']} is not after birth_date {row['birth_date']}."
+        sheet.fault(
+            number, "hire_date", row["hire_date"], f"is not after birth_date {row['birth_date']}."
+        )
     if row["exit_date"] and row["exit_date"] < row["hire_date"]:
-        return f"exit_date {row['exit_date']} is before hire_date {row['hire_date']}."
+        sheet.fault(
+            number, "exit_date", row["exit_date"], f"is before hire_date {row['hire_date']}."
+        )
     if row["exit_reason"] and not row["exit_date"]:
-        return f"exit_reason '{row['exit_reason']}' needs an exit_date."
-    return ""
-
-
-def _store_salaries(load: Load, plan: Plan, sheet: Sheet) -> None:
-    sheet.refuse_duplicates("member_id", "year")
-    keys = member_keys(plan)
-    for number, row in sheet:
-        identifier = row["member_id"]
-        if identifier not in keys:
-            sheet.fault(number, f"unknown member_id '{identifier}'. Load the member first.")
-        row["member_id"], row["amount"] = keys.get(identifier), row.pop("salary")
-    sheet.refuse_faults()
-    salaries = Salary.objects.filter(member__plan=plan)
-    counts = upsert(salaries, ["member_id", "year"], sheet.rows, load.stamp(sheet.name))
-    load.counts["salaries"].add(counts)
+        sheet.fault(number, "exit_reason", row["exit_reason"], "needs an exit_date.")
 
 
 def _store_assets(load: Load, plan: Plan, sheet: Sheet) -> None:
@@ -95,7 +90,7 @@ FILES["members"] = FileKind(
         Column("hire_date", cells.day, required=True),
         Column("name", cells.text(200)),
         Column("exit_date", cells.day),
-        Column("exit_reason", cells.code({reason: reason for reason in ExitReason.values})),
+        Column("exit_reason", cells.exit_reason),
         Column("tier", cells.text(100)),
         Column("group", cells.text(100)),
         Column("weight", cells.weight),
@@ -103,14 +98,6 @@ FILES["members"] = FileKind(
         Column("social_security", cells.amount),
     ],
     _store_members,
-)
-FILES["salaries"] = FileKind(
-    [
-        MEMBER_ID,
-        Column("year", cells.year, required=True),
-        Column("salary", cells.amount, required=True),
-    ],
-    _store_salaries,
 )
 FILES["assets"] = FileKind(
     [

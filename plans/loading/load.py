@@ -4,24 +4,78 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from hashlib import sha256
+from typing import Any, NamedTuple
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import Model
+from django.utils import timezone
 
+from actuarial.errors import Refusal
 from jobs.actors import Actor
 from plans.bulk import Counts, Stamp
-from plans.models import Basis, NamedTerms, Plan, Tier
-from sheets.reading import Column, Sheet
+from plans.models import Basis, NamedTerms, Plan, Tier, Upload
+from sheets.sheet import Column, Sheet
+from sheets.source import Source
 
 
 @dataclass
 class Load:
     actor: Actor
+    plan: Plan | None = None
     counts: dict[str, Counts] = field(default_factory=lambda: defaultdict(Counts))
     warnings: list[str] = field(default_factory=list)
+    # The name and digest of each file, and how the last one's headings were matched.
+    files: list[tuple[str, str]] = field(default_factory=list)
+    matches: list[tuple[str, str]] = field(default_factory=list)
 
     def stamp(self, source: str) -> Stamp:
         return Stamp(self.actor, f"Loaded from {source}")
+
+    def read(self, source: Source, sheet: Sheet | None = None) -> None:
+        self.files.append((source.name, sha256(source.content).hexdigest()))
+        if sheet:
+            self.warnings += sheet.warnings
+            self.matches = sheet.matches
+
+    def save(
+        self, source: str, model: type[Model], key: dict[str, Any], values: dict[str, Any]
+    ) -> Any:
+        """Add or update one record."""
+        record = model._default_manager.filter(**key).first()
+        counts = self.counts[str(model._meta.verbose_name_plural)]
+        if record is None:
+            record = model(**key)
+            counts.added += 1
+        elif all(getattr(record, name) == value for name, value in values.items()):
+            counts.unchanged += 1
+            return record
+        else:
+            counts.changed += 1
+        for name, value in values.items():
+            setattr(record, name, value)
+        try:
+            record.clean_fields()
+        except ValidationError as error:
+            name, (message, *_) = next(iter(error.message_dict.items()))
+            what = f"{model._meta.verbose_name} {name} '{getattr(record, name)}'"
+            raise Refusal(f"The {what} cannot be used. {message}") from None
+        self.stamp(source).save(record)
+        return record
+
+    def outcome(self) -> dict[str, Any]:
+        return {
+            "counts": {
+                name: {key: getattr(counts, key) for key in ("added", "changed", "unchanged")}
+                for name, counts in self.counts.items()
+            },
+            "changes": [
+                list(change) for counts in self.counts.values() for change in counts.changes
+            ],
+            "matches": self.matches,
+            "warnings": self.warnings,
+        }
 
 
 class FileKind(NamedTuple):
@@ -35,7 +89,17 @@ SECTIONS: dict[str, type[NamedTerms]] = {"tier": Tier, "basis": Basis}
 
 
 @contextmanager
-def loading(actor: Actor, *, dry_run: bool = False) -> Iterator[Load]:
+def loading(actor: Actor, *, dry_run: bool = False, logged: bool = True) -> Iterator[Load]:
     with transaction.atomic():
-        yield Load(actor)
+        yield (load := Load(actor))
+        if logged and any(each.added or each.changed for each in load.counts.values()):
+            Upload.objects.create(
+                plan=load.plan,
+                kind="files",
+                file_name=", ".join(name for name, _ in load.files)[:255],
+                digest=" ".join(digest for _, digest in load.files),
+                outcome=load.outcome(),
+                loaded=timezone.now(),
+                loaded_by=actor.name,
+            )
         transaction.set_rollback(dry_run)

@@ -5,20 +5,16 @@ import tomllib
 from pathlib import Path
 from typing import Any, Literal
 
-from django.core.exceptions import ValidationError
-from django.db.models import Model
-
 from actuarial.errors import Refusal, suggest
 from actuarial.terms.base import MonthDay, Switch, TableName, Terms
-from plans.bulk import Stamp
 from plans.loading.amendments import amended_terms
-from plans.loading.census import load_file
+from plans.loading.files import load_file, load_table
 from plans.loading.load import FILES, SECTIONS, Load
 from plans.loading.series import load_series
 from plans.lookup import series_for, tables_for
 from plans.models import Amendment, Plan, RateTable, Tier
-from sheets.rate_tables import read_table_file
-from sheets.reading import decode, read_bytes
+from sheets.source import ENDINGS, Options, Source
+from sheets.text import decode
 from sheets.xtbml import SOA
 
 
@@ -34,27 +30,32 @@ class SeriesSection(Terms):
     name: str
     kind: Literal["level", "rate"]
     file: str
+    series: str | None = None
 
 
-def load_plan(load: Load, path: Path) -> Plan:
+def load_plan(load: Load, path: Path, options: Options | None = None) -> Plan:
     """Given a folder, load its data files too."""
     file = path / "plan.toml" if path.is_dir() else path
-    document, stamp = _read(file), load.stamp(file.name)
+    source, options = Source.at(file, options), options or Options()
+    document = _read(source)
+    load.read(source)
     section = PlanSection.parse(document["plan"], f"{file.name}, [plan]")
-    plan: Plan = _save(
-        load, stamp, Plan, {"code": section.code}, {"name": section.code} | section.stored()
+    plan: Plan = load.save(
+        file.name, Plan, {"code": section.code}, {"name": section.code} | section.stored()
     )
+    load.plan = plan
     plan.lock()
     for entry in _entries(document, "series", file):
         series = SeriesSection.parse(entry, f"{file.name}, series '{entry['name']}'")
-        load_series(load, file.parent / series.file, series.name, series.kind)
+        chosen = options.model_copy(update={"series": series.series or ""})
+        load_series(load, Source.at(file.parent / series.file, chosen), series.name, series.kind)
     loaded: set[tuple[str, str]] = set()
 
     def checked(terms: Terms, where: str) -> dict[str, Any]:
         try:
             for mark, table in terms.marked(TableName):
                 if (mark.kind, table) not in loaded and not table.startswith(SOA):
-                    _load_table(load, plan, file.parent, table, mark.kind)
+                    _load_table(load, plan, file.parent, table, mark.kind, options)
                     loaded.add((mark.kind, table))
             tables_for(plan, terms)
             series_for(terms)
@@ -75,25 +76,33 @@ def load_plan(load: Load, path: Path) -> Plan:
             where = f"{file.name}, {heading} '{name}'"
             values = checked(model.schema.parse(entry, where), where)
             values |= {"position": position} if model is Tier else {}
-            listed.append(record := _save(load, stamp, model, {"plan": plan, "name": name}, values))
+            listed.append(
+                record := load.save(file.name, model, {"plan": plan, "name": name}, values)
+            )
             for day, terms in amended_terms(entry, amendments, where):
                 key = {"tier": record, "effective": day}
-                listed.append(_save(load, stamp, Amendment, key, checked(terms, where)))
+                listed.append(load.save(file.name, Amendment, key, checked(terms, where)))
         load.warnings += [
             f"The {each._meta.verbose_name} '{each}' is not in {file.name}, and stays in use."
             for each in stored
             if listed and each not in listed
         ]
-    if path.is_dir():
-        for kind in FILES:
-            if (path / f"{kind}.csv").exists():
-                load_file(load, plan, kind, path / f"{kind}.csv")
+    for kind in FILES if path.is_dir() else ():
+        found = [
+            f
+            for f in path.iterdir()
+            if f.stem.casefold() == kind and f.suffix.casefold() in ENDINGS
+        ]
+        if len(found) > 1:
+            raise Refusal(f"{path} has both {found[0].name} and {found[1].name}. Keep one of them.")
+        if found:
+            load_file(load, plan, kind, Source.at(found[0], options))
     return plan
 
 
-def _read(file: Path) -> dict[str, Any]:
+def _read(file: Source) -> dict[str, Any]:
     try:
-        document = tomllib.loads(decode(read_bytes(file), file.name))
+        document = tomllib.loads(decode(file.content, file.name, file.options.encoding)[0])
     except tomllib.TOMLDecodeError as error:
         raise Refusal(f"{file.name} is not valid TOML: {error}.") from None
     known = ["plan", "series", *SECTIONS]
@@ -118,41 +127,16 @@ def _entries(document: dict[str, Any], heading: str, file: Path) -> list[dict[st
     return entries
 
 
-def _load_table(load: Load, plan: Plan, folder: Path, name: str, kind: str) -> None:
-    key = {"plan": plan, "name": name, "kind": kind}
-    if not os.path.isfile(folder / name):  # noqa: PTH113  Path's own raises on a long name.
-        if not RateTable.objects.filter(**key).exists():
-            beside = [file.name for file in folder.glob("*.csv")]
-            raise Refusal(
-                f"Unknown {kind} table '{name}': there is no such file beside the plan. "
-                f"{suggest(name, beside) if beside else 'Put it there.'}"
-            )
+def _load_table(
+    load: Load, plan: Plan, folder: Path, name: str, kind: str, options: Options
+) -> None:
+    if os.path.isfile(folder / name):  # noqa: PTH113  Path's own raises on a long name.
+        load_table(load, plan, Source.at(folder / name, options), name, kind)
+    elif RateTable.objects.filter(plan=plan, name=name, kind=kind).exists():
         load.warnings.append(f"There is no file {name}, so the stored table of that name is kept.")
-        return
-    table = read_table_file(read_bytes(folder / name), name, kind)
-    _save(load, load.stamp(name), RateTable, key, {"content": table.model_dump(mode="json")})
-
-
-def _save(
-    load: Load, stamp: Stamp, model: type[Model], key: dict[str, Any], values: dict[str, Any]
-) -> Any:
-    record = model._default_manager.filter(**key).first()
-    counts = load.counts[str(model._meta.verbose_name_plural)]
-    if record is None:
-        record = model(**key)
-        counts.added += 1
-    elif all(getattr(record, name) == value for name, value in values.items()):
-        counts.unchanged += 1
-        return record
     else:
-        counts.changed += 1
-    for name, value in values.items():
-        setattr(record, name, value)
-    try:
-        record.clean_fields()
-    except ValidationError as error:
-        field, (message, *_) = next(iter(error.message_dict.items()))
-        what = f"{model._meta.verbose_name} {field} '{getattr(record, field)}'"
-        raise Refusal(f"The {what} cannot be used. {message}") from None
-    stamp.save(record)
-    return record
+        beside = [file.name for file in folder.iterdir() if file.suffix in ENDINGS]
+        raise Refusal(
+            f"Unknown {kind} table '{name}': there is no such file beside the plan. "
+            f"{suggest(name, beside) if beside else 'Put it there.'}"
+        )

@@ -1,31 +1,32 @@
 """Loading an index series."""
 
+from collections.abc import Mapping
 from decimal import Context, Decimal
-from pathlib import Path
+from itertools import pairwise
+from statistics import median
 from typing import Any
 
 from actuarial.errors import Refusal
+from actuarial.series import period_name
 from plans.bulk import upsert
 from plans.loading.load import Load
 from plans.models import Figure, Series
-from sheets import cells
-from sheets.reading import Column, Sheet, read_file
+from sheets.indexes import Published, read_series
+from sheets.source import Source
 
-_COLUMNS = [
-    Column("period", str, required=True),
-    Column("value", cells.number),
-    Column("rate", cells.number),
-]
+Levels = Mapping[tuple[int, int], Decimal]
+# No price or wage index moves this much from one month, or one year, to the next.
+_MONTHLY_MOVES, _YEARLY_MOVES = (Decimal("0.8"), Decimal("1.25")), (Decimal("0.7"), Decimal(2))
 
 
 def figure_fault(kind: str, value: Decimal) -> str:
     if kind == "level":
-        return "" if 0 < value < 10**12 else f"the level {value} must be above 0, and under 1e12."
+        return "" if 0 < value < 10**12 else "must be above 0, and under 1e12."
     if -1 < value < 1:
         return ""
     return (
-        f"a change of {value:.0%} is out of range. In a file, rates are fractions: for {value}% "
-        f"write {value / 100}. An index or an amount is a series of kind level."
+        f"is a change of {value:.0%}, which is out of range. In a file, rates are fractions: for "
+        f"{value}% write {value / 100}. An index or an amount is a series of kind level."
     )
 
 
@@ -34,52 +35,95 @@ def storable(value: Decimal) -> Decimal:
     return round(Context(prec=15).plus(value), 12)
 
 
-def read_figures(path: Path, kind: str) -> tuple[Sheet, list[dict[str, Any]]]:
-    sheet = read_file(path, _COLUMNS)
-    named = [name for name in ("value", "rate") if name in sheet.columns]
-    if len(named) != 1:
-        raise Refusal(f"{sheet.name} needs one column of figures, named value or rate.")
-    if named == ["rate"] and kind == "level":
-        raise Refusal(f"{sheet.name} holds rates, so its kind must be rate, not level.")
-    sheet.refuse_duplicates("period")
-    figures = []
-    for number, row in sheet:
-        try:
-            year, month = cells.period(row["period"])
-        except ValueError as error:
-            sheet.fault(number, f"period '{row['period']}' {error}.")
-            continue
-        if (value := row[named[0]]) is None:
-            sheet.warnings.append(f"{sheet.name}: {row['period']} is blank, and was left out.")
-        elif fault := figure_fault(kind, value):
-            sheet.fault(number, fault)
-        else:
-            figures.append({"year": year, "month": month, "value": storable(value)})
-    sheet.refuse_faults()
-    return sheet, figures
+def read_figures(source: Source, kind: str) -> tuple[Published, list[dict[str, Any]]]:
+    found = read_series(source)
+    if found.heading.casefold() == "rate" and kind == "level":
+        raise Refusal(f"{source.name} holds rates, so its kind must be rate, not level.")
+    for row, _, _, value, _ in found.figures:
+        if fault := figure_fault(kind, value):
+            found.sheet.fault(row, "value", value, fault)
+    found.sheet.refuse_faults()
+    return found, [
+        {"year": year, "month": month, "value": storable(value), "substitute": substitute[:300]}
+        for _, year, month, value, substitute in found.figures
+    ]
 
 
-def load_series(load: Load, path: Path, name: str, kind: str) -> None:
+def load_series(load: Load, source: Source, name: str, kind: str) -> None:
     if not 0 < len(name) <= 100 or name != name.strip():
         raise Refusal(f"'{name}' cannot name a series. Use 1 to 100 characters.")
-    sheet, figures = read_figures(path, kind)
+    found, figures = read_figures(source, kind)
     if not figures:
-        raise Refusal(f"{sheet.name} holds no figures.")
-    stamp = load.stamp(sheet.name)
+        raise Refusal(f"{source.name} holds no figures.")
+    stamp = load.stamp(source.name)
     series = Series.objects.select_for_update().filter(name=name).first()
     if series is None:
-        stamp.save(series := Series(name=name, kind=kind))
+        stamp.save(series := Series(name=name, kind=kind, base=found.base))
     elif series.kind != kind:
         raise Refusal(f"Series {name} is of kind {series.kind}, not {kind}. Choose another name.")
     stored = Figure.objects.filter(series=series)
-    months = {figure["month"] for figure in figures} | set(stored.values_list("month", flat=True))
-    if 0 in months and len(months) > 1:
+    old = {
+        (year, month): value for year, month, value in stored.values_list("year", "month", "value")
+    }
+    new = {(figure["year"], figure["month"]): figure["value"] for figure in figures}
+    if len({bool(month) for _, month in old | new}) > 1:
         raise Refusal(f"Series {name} would mix whole years with months. Keep them as two series.")
-    rows = [{"series_id": series.pk, "substitute": "", **figure} for figure in figures]
-    counts = upsert(stored, ["year", "month"], rows, stamp, also={"built_in": False})
+    if kind == "level" and source.options.base != "keep":
+        factor = _link(series, old, new, found.base, linking=source.options.base == "link")
+        if factor != 1:
+            load.warnings.append(
+                f"The new figures were multiplied by {factor:.6f}, onto the old base."
+            )
+            unseen = (f for f in figures if (f["year"], f["month"]) not in old)
+            figures = [figure | {"value": storable(figure["value"] * factor)} for figure in unseen]
+    rows = [{"series_id": series.pk, **figure} for figure in figures]
+    counts = upsert(
+        stored,
+        ["year", "month"],
+        rows,
+        stamp,
+        also={"built_in": False},
+        label=lambda row: f"{name} for {period_name(row['year'], row['month'])}",
+    )
     load.counts["index figures"].add(counts)
-    load.warnings += sheet.warnings
+    load.read(source, found.sheet)
     if counts.changed:
         load.warnings.append(
-            f"{counts.changed} figures of {name} were replaced, for every plan that uses it."
+            f"{counts.changed} figures of {name} were revised, for every plan that uses it."
         )
+
+
+def _link(series: Series, old: Levels, new: Levels, base: str, *, linking: bool) -> Decimal:
+    """What puts the new figures on the old base. Unless asked for, a change of base is refused."""
+    ratios = [old[period] / new[period] for period in old.keys() & new.keys()]
+    if linking:
+        if not ratios:
+            raise Refusal("Linking needs a period that is in both the file and the series.")
+        return median(ratios)
+    moved = [ratio for ratio in ratios if abs(ratio - 1) > Decimal("0.02")]
+    if base and series.base and base != series.base:
+        sign = f"its base is {base}, and the series' is {series.base}"
+    elif len(moved) == len(ratios) > 1 and max(moved) / min(moved) < Decimal("1.02"):
+        sign = f"every figure that is in both differs by a factor of about {1 / median(moved):.3f}"
+    elif not (sign := _jump({**old, **new}, new)):
+        return Decimal(1)
+    raise Refusal(
+        f"This looks like a change of base in {series.name}: {sign}. Put the new figures on the "
+        "old base with --base link, load them as they are with --base keep, or use a new name."
+    )
+
+
+def _jump(levels: Levels, new: Levels) -> str:
+    for before, after in pairwise(sorted(levels)):
+        months = 12 * (after[0] - before[0]) + after[1] - before[1]
+        low, high = _MONTHLY_MOVES if months < 12 else _YEARLY_MOVES
+        if (
+            months <= 12
+            and (before in new or after in new)
+            and not low < levels[after] / levels[before] < high
+        ):
+            first, second = (
+                f"{levels[p].normalize():f} in {period_name(*p)}" for p in (before, after)
+            )
+            return f"it goes from {first} to {second}"
+    return ""

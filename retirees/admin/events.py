@@ -13,7 +13,7 @@ from django.utils import timezone
 
 from actuarial.errors import Refusal
 from actuarial.forms import parse_form
-from actuarial.payments import monthly
+from actuarial.payments import monthly, paydays
 from actuarial.quote import OFFERED, Quote
 from jobs.actors import Actor
 from pages.admin import url_of
@@ -29,14 +29,14 @@ _CHANGING = ["plans.change_member", "retirees.add_pension", "retirees.change_pen
 
 
 def _years(months: int) -> str:
-    return f"{months // 12} years, {months % 12} months"
+    return f"{months // 12} years, {months % 12} month{'s' * (months % 12 != 1)}"
 
 
 def working(found: Quote) -> list[Block]:
     steps = [
         ("Age", _years(found.age_months)),
         ("Service", _years(found.service_months)),
-        *found.terms.benefit.in_words("Formula"),
+        *found.terms.benefit.in_words(),
         ("Final average salary", show(found.salary, "money")),
         ("Yearly pension by the formula", f"{found.by_formula:,.2f}"),
     ]
@@ -201,7 +201,12 @@ class LeaveForm(EventForm):
             result = Figure("Deferred yearly pension", found.deferred, "money", f"From {start}.")
         else:
             result = Figure("Refund due", found.account, "money", "No pension is kept.")
-        return [Figures([result]), *working(found)]
+        notes = [
+            "When the pension starts, enter its Social Security benefit, for the yearly review."
+        ]
+        if found.pension is not None:
+            notes.append("This member could retire now instead. For that, use Retire.")
+        return [Figures([result]), *map(Note, notes), *working(found)]
 
     def act(self) -> str:
         data = self.cleaned_data
@@ -275,6 +280,15 @@ class DeathForm(EventForm):
             ),
         ]
         for amount, start, end in death.continuing:
+            missed = paydays(start, min(end or date.max, data["paid_through"]))
+            if survivor and (arrears := monthly(amount) * len(list(missed))):
+                blocks.append(
+                    Note(
+                        f"The survivor is owed ${arrears:,} for paydays already past. The next "
+                        "review makes up any increase that they missed.",
+                        "warning",
+                    )
+                )
             due = f"${amount:,} a year from {start}{f' to {end}' if end else ', for life'}"
             blocks.append(
                 Note(f"The survivor will get {due}.", "good")
@@ -285,6 +299,21 @@ class DeathForm(EventForm):
                     "warning",
                 )
             )
+        for pension in death.ended:
+            blocks.append(
+                Note(
+                    f"The pension from {pension.start_date} is paid as: "
+                    f"{parse_form(pension.form).label.lower()}."
+                )
+            )
+            if survivor and pension.spouse_birth_date not in (None, survivor.birth_date):
+                blocks.append(
+                    Note(
+                        f"It was priced on a spouse born on {pension.spouse_birth_date}. Check "
+                        "that this is the same person.",
+                        "warning",
+                    )
+                )
         if survivor and not death.continuing:
             blocks.append(Note("No pension is due to a survivor, so none will be added."))
         return blocks

@@ -20,6 +20,7 @@ from plans.admin.terms import RecordForm, TermsAdmin
 from plans.models import Member
 from retirees import ledger
 from retirees.admin.events import EVENTS
+from retirees.exporting import pensions_file
 from retirees.models import Kind, Pension, Policy
 from retirees.ready import READY, ready_policy
 from retirees.worth import worth_by_year
@@ -59,7 +60,7 @@ def worth_blocks(pension: Pension) -> list[Block]:
                 "With increases": [row[key] for row in years],
                 "Without": [row[f"{key}_without"] for row in years],
             },
-            about,
+            f"{about} A year's increase counts once it is approved.",
         )
         for key, title, about in (
             (
@@ -165,6 +166,9 @@ class PensionAdmin(RecordAdmin):
     def get_fields(self, request: HttpRequest, obj: Pension | None = None) -> list[str]:
         first = ["member", "start_date", *([] if obj else ["annual_pension"])]
         return first + [name for name in super().get_fields(request, obj) if name not in first]
+
+    def exported(self, records: QuerySet[Pension]) -> Listing:
+        return pensions_file(records, timezone.localdate())
 
     def has_delete_permission(self, request: HttpRequest, obj: object = None) -> bool:
         return False  # Its ledger is for ever. A pension is ended, not deleted.

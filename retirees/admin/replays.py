@@ -76,6 +76,11 @@ class ReplayAdmin(CalculationAdmin):
 
         return [
             Note(f"{calculation.plan}. This is a trial, and changed no pension."),
+            *(
+                [Note(f"The budget is ${calculation.budget:,} a year.")]
+                if calculation.budget
+                else []
+            ),
             Charts(
                 [
                     chart("Yearly total of pensions", "total_after", "money"),

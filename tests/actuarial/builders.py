@@ -16,6 +16,7 @@ from actuarial.terms.tier import TierTerms
 from actuarial.valuation import Valuer
 from plans.built_in import DATA, SERIES
 from plans.loading.series import read_figures
+from sheets.source import Source
 from sheets.xtbml import soa_table
 
 TODAY = date(2025, 1, 1)
@@ -56,7 +57,9 @@ def law():
     found = {}
     for name in set(SERIES) - {"cpi-u", "cpi-w"}:
         kind = SERIES[name][0]
-        figures = [Figure(**each) for each in read_figures(DATA / f"{name}.csv", kind)[1]]
+        figures = [
+            Figure(**each) for each in read_figures(Source.at(DATA / f"{name}.csv"), kind)[1]
+        ]
         found[name] = Series(name=name, kind=kind, figures=figures)
     return found
 

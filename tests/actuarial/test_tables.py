@@ -2,6 +2,7 @@ import pytest
 
 from actuarial.errors import Refusal
 from sheets.rate_tables import read_table, read_table_file, table_text
+from sheets.source import Source
 from sheets.xtbml import soa_table
 
 
@@ -68,10 +69,12 @@ def xtbml(rates):
 
 
 def test_a_blank_in_xtbml_is_no_rate():
-    ended = read_table_file(xtbml({119: 0.5, 120: 1, 121: "", 122: " "}), "t.xml", "mortality")
+    ended = read_table_file(
+        Source("t.xml", xtbml({119: 0.5, 120: 1, 121: "", 122: " "})), "mortality"
+    )[0]
 
     assert ended.cells("F") == {(119,): 0.5, (120,): 1}
     with pytest.raises(Refusal, match="gap at age 119"):
-        read_table_file(xtbml({118: 0.5, 119: "", 120: 1}), "t.xml", "mortality")
+        read_table_file(Source("t.xml", xtbml({118: 0.5, 119: "", 120: 1})), "mortality")[0]
     with pytest.raises(Refusal, match="not valid XML"):
-        read_table_file(xtbml({118: 0.5})[:-3], "t.xml", "mortality")
+        read_table_file(Source("t.xml", xtbml({118: 0.5})[:-3]), "mortality")[0]

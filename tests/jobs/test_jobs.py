@@ -1,3 +1,4 @@
+import gc
 from datetime import date, timedelta
 
 import pytest
@@ -131,3 +132,15 @@ def test_the_database_refuses_to_change_a_result(sample, sql):
 def test_no_migration_is_missing(db):
     assert "No changes" in run("makemigrations", "--check", "--dry-run")
     run("makeresultsmigration", "--check")
+
+
+def test_many_sends_leave_no_connection_to_the_broker_open(db):
+    gc.disable()
+    try:
+        for number in range(40):
+            queue.send(number)
+            queue.drop_delivered_messages()
+    finally:
+        gc.enable()
+
+    assert support.drain_queue() == 40

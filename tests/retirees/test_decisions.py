@@ -12,12 +12,13 @@ from django.urls import reverse
 
 from pages.admin import url_of
 from plans.models import Member
-from retirees import ledger
+from retirees import events, ledger
 from retirees.models import LedgerEntry, Pension, Policy, Replay, Review
 from retirees.ready import READY
 from tests.site.forms import saved
 from tests.support import (
     CASES,
+    CLERK,
     DATA,
     MEMBERS,
     PENSION_HEADER,
@@ -230,3 +231,52 @@ def test_each_ready_policy_can_be_adopted_on_the_site_and_reviewed(demo, client)
 
     assert all(row["increase"] > 0 for row in found["rows"] if row["year"] == 2026)
     assert len({row["total_after"] for row in found["rows"] if row["year"] == 2026}) == len(READY)
+
+
+@pytest.fixture
+def three_percent(db, tmp_path):
+    plan = PLAN + 'target = "fixed"\nrate = 0.03\n'
+    load(
+        tmp_path, plan, pensions=f"{PENSION_HEADER},form\nR,{HOLDER},2024-01-01,12000,0,joint-50\n"
+    )
+    return Pension.objects.get()
+
+
+def test_a_correction_after_the_effective_day_makes_an_exception(three_percent):
+    ledger.correct(three_percent, Decimal(12_012), date(2025, 3, 1), "x", CLERK)
+
+    found = review(2024)
+
+    assert (found["exceptions"], found["total_after"]) == (1, 12_000)
+
+
+def test_a_reversal_reaches_a_later_correction(three_percent):
+    first = approved(2024, "small", "usual")
+    ledger.correct(three_percent, Decimal(12_361), date(2025, 1, 1), "x", CLERK)
+
+    run("reverse", first, "--reason=x")
+
+    assert amounts(date(2025, 6, 1)) == [12_001]
+    assert review(2024)["total_after"] == 12_361.03
+
+
+def test_a_reversal_reaches_a_survivors_share(three_percent):
+    first, died = approved(2024, "small", "usual"), date(2025, 2, 10)
+    events.record_death(
+        three_percent.member, died, died, CLERK, events.Survivor("S", "", date(1950, 1, 1), "M")
+    )
+    assert amounts(date(2025, 6, 1)) == [12_360, 6_180]
+
+    run("reverse", first, "--reason=x")
+
+    assert amounts(date(2025, 6, 1)) == [12_000, 6_000]
+
+
+def test_payroll_follows_a_restated_ledger(three_percent, tmp_path):
+    first = approved(2024, "small", "usual")
+    ledger.correct(three_percent, Decimal(13_200), date(2024, 1, 1), "x", CLERK)
+    ledger.correct(three_percent, Decimal(14_000), date(2025, 3, 1), "x", CLERK)
+
+    found = figures("payroll", first, tmp_path / "pay.csv", "--paid-from=2025-06-01")
+
+    assert (found["old_monthly"], found["new_monthly"], found["back_pay"]) == (1100, 1130, 60)

@@ -180,6 +180,8 @@ def test_the_years_certain_that_are_left_go_to_a_beneficiary(client, tmp_path):
 
     pension, amount = pension_of("S")
     assert (amount, pension.end_date, pension.form) == (12_000, date(2029, 12, 31), "term-5")
+    confirm(client, "death", "S", day="2025-09-15", **SURVIVOR | {"identifier": "T"})
+    assert pension_of("T")[0].end_date == date(2029, 12, 31)
 
 
 def test_a_death_in_service_pays_the_spouse_or_the_sum(plan, client):
@@ -205,3 +207,24 @@ def test_a_pensions_worth_is_charted_with_and_without_its_increases(client, tmp_
     # Social Security's increase that year, 2.5%, is the same measure of prices, rounded.
     assert first["power_without"] == pytest.approx(1 / 1.025, abs=0.0005)
     assert first["power"] == pytest.approx(1.04431 * first["power_without"])
+
+
+def test_a_death_on_the_last_day_of_work_is_a_death_in_service(plan, client):
+    confirm(client, "retire", "him", last_day="2025-06-30")
+
+    confirm(client, "death", "him", day="2025-06-30", **SURVIVOR)
+
+    assert (pension_of("him")[0].member.exit_reason, pension_of("S")[1]) == ("died", 15_000)
+
+
+def test_an_old_file_that_clears_an_exit_warns_and_cannot_lead_to_two_pensions(
+    plan, client, tmp_path
+):
+    confirm(client, "retire", "him", last_day="2025-06-30")
+
+    stale = (
+        "member_id,birth_date,sex,hire_date,exit_date,exit_reason\nhim,1960-07-01,M,2000-07-01,,"
+    )
+
+    assert "clears the exit date of him" in load(tmp_path, TERMS, members=stale)["warnings"][0]
+    assert "already has a pension" in complaint(client, url("retire", "him"), last_day="2025-07-31")

@@ -179,3 +179,16 @@ def test_email_that_cannot_be_sent_is_kept_for_later(db, tmp_path, mail):
     tick(date(2024, 12, 1))
 
     assert "is drafted" in mail()
+
+
+def test_missed_years_are_drafted_one_after_another(db, tmp_path, mail):
+    load(tmp_path, pensions=PENSIONS)
+    schedule(2024)
+
+    settle(date(2025, 12, 1))
+    assert "2024 must be approved or rejected first" in current()
+    run("approve", Review.objects.get().pk)
+    settle(date(2025, 12, 2))
+
+    assert current() == "The review for 2025 is drafted, and needs approval."
+    run("approve", Review.objects.get(year=2025).pk)

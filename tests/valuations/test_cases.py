@@ -56,7 +56,7 @@ def test_the_size_of_a_chunk_changes_nothing(sample):
     setup = read_setup(Basis.objects.get(name="funding"), Valuation.objects.get().date)
 
     valuer, totals = Valuer(setup), Totals("abc")
-    for census in read_census(Plan.objects.get(), setup, size=5):
+    for census in read_census(Plan.objects.get(), setup.date, size=5):
         totals.add(valuer.value(census))
 
     assert totals.overall == pytest.approx(whole["totals"], rel=1e-13)
@@ -105,7 +105,7 @@ def test_lines_in_a_workbook_keep_identifiers_as_text(db, tmp_path):
         (["smal", "--date=2025-01-01", "--basis=funding"], "Unknown plan 'smal'. Did you mean"),
         (["small", "--date=2025-01-01", "--basis=x"], "Unknown basis 'x'. Choose from: funding"),
         (["small", "--date=2025-02-30", "--basis=funding"], "not a day of the calendar"),
-        (["small", "--date=2024-01-01", "--basis=funding"], "no salary for 2024 or earlier: A1"),
+        (["small", "--date=2024-01-01", "--basis=funding"], "active, with no salary: A1"),
         (["small", "--date=2001-01-01", "--basis=funding"], "Nobody is active"),
         (["small", "--date=2025-01-01", "--basis=funding", "--lines=no/x.csv"], "Cannot write"),
     ],

@@ -1,3 +1,3 @@
 """The pages of valuations and of the trend."""
 
-from valuations.admin import gains, valuations  # noqa: F401
+from valuations.admin import checks, gains, valuations  # noqa: F401

@@ -16,7 +16,8 @@ from plans.models import Basis, Plan
 from sheets.writing import Listing
 from store.lines import Lines
 from store.tables import valuation_lines
-from valuations import comparing, results, tracing
+from valuations import checking, comparing, results, tracing
+from valuations.admin.checks import findings_blocks
 from valuations.admin.forms import CompareForm, RerunForm, StartForm, describe
 from valuations.admin.trend import trend_blocks
 from valuations.frozen import setup_of, terms_in_words
@@ -52,6 +53,8 @@ class ValuationAdmin(CalculationAdmin):
             self.route("<int:pk>/results.xlsx", self.workbook_view, "workbook"),
             self.route("<int:pk>/trace/<int:member>/", self.trace_view, "trace"),
             self.route("<int:pk>/trace/<int:member>.<str:ending>", self.trace_view, "trace_file"),
+            self.route("<int:pk>/checks/", self.checks_view, "checks"),
+            self.route("<int:pk>/checks.<str:ending>", self.checks_view, "checks_file"),
             self.route("<int:pk>/rerun/", self.rerun_view, "rerun"),
             self.route("<int:pk>/compare/", self.choose_view, "choose"),
             self.route("<int:pk>/compare/<int:other>/", self.compare_view, "compare"),
@@ -81,6 +84,7 @@ class ValuationAdmin(CalculationAdmin):
         return [
             Link("See the trend", self.trend_url(calculation.basis), primary=True),
             Link("Gain and loss", f"{reverse('admin:valuations_gainloss_add')}?later={pk}"),
+            Link("Data checks", self.url("checks", pk)),
             Link("Compare", self.url("choose", pk)),
             Link("Rerun", self.url("rerun", pk)),
             Link("Results as a workbook", self.url("workbook", pk)),
@@ -168,6 +172,22 @@ class ValuationAdmin(CalculationAdmin):
                 *(Table(each, tracing.HELP.get(each.title, "")) for each in traced.listings()),
             ],
         )
+
+    def checks_view(self, request: HttpRequest, pk: int, ending: str = "") -> Any:
+        valuation = self.finished(request, pk)
+        if ending:
+            return download(f"valuation-{pk}-checks", ending, checking.lines(valuation))
+        links = [
+            Link(f"Findings as {end}", self.url("checks_file", pk, end)) for end in ("xlsx", "csv")
+        ]
+        return self.page(
+            request, valuation, links=links, blocks=findings_blocks(request, valuation)
+        )
+
+    def failure_links(self, calculation: Valuation) -> list[Link]:
+        query = urlencode({"plan": calculation.plan.code, "date": calculation.date})
+        check = Link("Check the data", f"{reverse('admin:valuations_datacheck_add')}?{query}")
+        return [*super().failure_links(calculation), check]
 
     def rerun_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         if not self.has_add_permission(request):

@@ -11,6 +11,17 @@ down_revision = None
 
 def upgrade() -> None:
     op.create_table(
+        "findings",
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("line", sa.Integer(), nullable=False),
+        sa.Column("check", sa.Text(), nullable=False),
+        sa.Column("member", sa.BigInteger(), nullable=False),
+        sa.Column("member_id", sa.Text(), nullable=False),
+        sa.Column("detail", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("run_id", "line"),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
         "frozen_inputs",
         sa.Column("run_id", sa.Integer(), nullable=False),
         sa.Column("part", sa.Integer(), nullable=False),
@@ -119,6 +130,7 @@ def upgrade() -> None:
     guards.forbid("runs", "UPDATE")
     guards.forbid("summaries", "UPDATE", "DELETE")
     guards.guard_run_table("frozen_inputs")
+    guards.guard_run_table("findings")
     guards.guard_run_table("valuation_lines")
     guards.guard_run_table("gain_lines")
     guards.guard_run_table("review_lines")

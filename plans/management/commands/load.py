@@ -1,21 +1,21 @@
 from argparse import ArgumentParser
-from dataclasses import asdict, astuple
 from pathlib import Path
 from typing import Any
 
+from actuarial.errors import Refusal
+from actuarial.tables import SHAPES
 from jobs.actors import Actor
 from jobs.commands import Command as Base
-from plans.loading.census import load_file
+from jobs.commands import argument
+from plans.loading import reports
+from plans.loading.files import SERIES, TABLE, load_any
 from plans.loading.load import FILES, loading
 from plans.loading.plan_file import load_plan
-from plans.loading.series import load_series
 from plans.lookup import find_plan
-from sheets.writing import Heading, Listing
-
-_HEADINGS = [
-    Heading("records", "Records"),
-    *(Heading(key, key.capitalize(), "number") for key in ("added", "changed", "unchanged")),
-]
+from sheets import cells
+from sheets.sheet import FAULTS_SHOWN, Faults
+from sheets.source import Options, Source
+from sheets.writing import write_file
 
 
 class Command(Base):
@@ -23,32 +23,70 @@ class Command(Base):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         kinds = parser.add_subparsers(dest="what", required=True)
-        for what in ("plan", *FILES, "series"):
+        for what in ("plan", *FILES, TABLE, SERIES):
             about = "a plan.toml, or a plan folder" if what == "plan" else f"a file of {what}"
             each = kinds.add_parser(what, help=about)
             each.add_argument("path", type=Path, help=about)
             each.add_argument("--dry-run", action="store_true", help="check it, and store nothing")
+            each.add_argument("--errors", type=Path, metavar="FILE", help="write every fault here")
             self.add_format(each)
-            if what in FILES:
+            if what not in ("plan", SERIES):
                 each.add_argument("--plan", required=True, metavar="CODE")
-            if what == "series":
+            if what in (SERIES, TABLE):
                 each.add_argument("--name", required=True)
-                each.add_argument("--kind", required=True, choices=["level", "rate"])
+                each.add_argument(
+                    "--kind", required=True, choices=SHAPES if what == TABLE else ["level", "rate"]
+                )
+            _add_reading_options(each, what)
 
     def handle(self, *args: Any, what: str, path: Path, dry_run: bool, **options: Any) -> None:
-        with loading(Actor.at_terminal(), dry_run=dry_run) as load:
-            if what == "plan":
-                load_plan(load, path)
-            elif what == "series":
-                load_series(load, path, options["name"], options["kind"])
-            else:
-                load_file(load, find_plan(options["plan"]), what, path)
+        told = [each.rpartition("=") for each in options.get("column") or ()]
+        if not all(heading for heading, _, _ in told):
+            raise Refusal('Write --column as "Heading=column", or as "Heading=" to leave it out.')
+        given = {name: options[name] for name in Options.model_fields if options.get(name)}
+        reading = Options(**given, columns={heading: column for heading, _, column in told})
+        try:
+            with loading(Actor.at_terminal(), dry_run=dry_run) as load:
+                if what == "plan":
+                    load_plan(load, path, reading)
+                else:
+                    plan = None if what == SERIES else find_plan(options["plan"])
+                    named = options.get("name", ""), options.get("kind", "")
+                    load_any(load, plan, what, Source.at(path, reading), *named)
+        except Faults as faults:
+            if options["errors"]:
+                write_file(options["errors"], reports.faults_table(faults.faults))
+            elif len(faults.faults) > FAULTS_SHOWN:
+                self.note("To see every fault, give --errors FILE.")
+            raise
+        outcome = load.outcome()
         title = f"Checked {path}, and stored nothing" if dry_run else f"Loaded {path}"
-        self.show(
-            {
-                "dry_run": dry_run,
-                "counts": {name: asdict(counts) for name, counts in load.counts.items()},
-                "warnings": load.warnings,
-            },
-            [Listing(title, _HEADINGS, [(n, *astuple(c)) for n, c in load.counts.items()])],
+        tables = [reports.counts_table(outcome, title)]
+        tables += (
+            [reports.matches_table(outcome)] if dry_run and what != "plan" and load.matches else []
         )
+        tables += (
+            [reports.changes_table(outcome["changes"][:FAULTS_SHOWN])] if outcome["changes"] else []
+        )
+        self.show({"dry_run": dry_run, **outcome}, tables)
+
+
+def _add_reading_options(parser: ArgumentParser, what: str) -> None:
+    add = parser.add_argument
+    add("--encoding", help="such as cp1252, for text that does not say")
+    add("--date-order", choices=["dmy", "mdy", "ymd"])
+    add("--decimal", choices=["point", "comma"])
+    add("--latest-year", type=argument(cells.year), help="the last year that two digits can mean")
+    if what != "plan":
+        add("--sheet", help='the sheet of a workbook, or "*" for all that fit')
+    if what not in ("plan", SERIES):
+        add("--column", action="append", metavar="HEADING=COLUMN", help="match a heading")
+    if what in ("plan", "salaries"):
+        add("--part-year", action="store_true", help="turn pay earned into a yearly rate")
+    if what in ("plan", "pensions"):
+        add("--monthly", action="store_true", help="the pensions are monthly amounts")
+        add("--monthly-social-security", action="store_true", help="so is Social Security")
+    if what in ("plan", SERIES):
+        add("--base", choices=["link", "keep"], help="what to do about a change of base")
+    if what == SERIES:
+        add("--series", help="which one, of a file that holds several")

@@ -12,7 +12,9 @@ from jobs.commands import argument
 from plans.lookup import series_for
 from sheets import cells
 from sheets.display import show
-from sheets.reading import Column, read_file
+from sheets.reading import read_sheet
+from sheets.sheet import Column
+from sheets.source import Source
 from sheets.writing import Listing
 
 _COLUMNS = [Column("year", cells.year, True), Column("earnings", cells.amount, True)]
@@ -35,7 +37,10 @@ class Command(Base):
         self.add_format(parser)
 
     def handle(self, *args: Any, born: date, claim: tuple[int, int], **options: Any) -> None:
-        sheet, series = read_file(options["earnings"], _COLUMNS), series_for(also=SOCIAL_SECURITY)
+        sheet, series = (
+            read_sheet(Source.at(options["earnings"]), _COLUMNS),
+            series_for(also=SOCIAL_SECURITY),
+        )
         sheet.refuse_duplicates("year")
         if not claim[1] or not sheet.rows:
             raise Refusal("Give a month to claim in, such as 2026-01, and a year of earnings.")

@@ -1,0 +1,69 @@
+"""A scratch installation to measure in."""
+
+import os
+import secrets
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from io import StringIO
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import django
+import psycopg
+from django.core.management import call_command
+from django.db import connection
+
+PLAN = """
+[plan]
+code = "bench"
+
+[[tier]]
+name = "main"
+normal_age = 65
+benefit = { formula = "final-average", rate = 0.02, years = 3 }
+
+[[basis]]
+name = "funding"
+interest = 0.06
+salary = 0.03
+mortality.active = { male = "soa:3532", female = "soa:3531" }
+mortality.retired = { male = "soa:3534", female = "soa:3533" }
+
+[[policy]]
+name = "usual"
+social_security = { series = "ss-cola" }
+wages = { series = "awi", lag = 1 }
+"""
+
+
+@contextmanager
+def installation() -> Iterator[Path]:
+    """On SQLite or, given TEST_DATABASE_URL, in a new database on that server."""
+    with ExitStack() as stack:
+        folder, url = Path(stack.enter_context(tempfile.TemporaryDirectory())), ""
+        if address := os.environ.get("TEST_DATABASE_URL"):
+            server = stack.enter_context(psycopg.connect(address, autocommit=True))
+            name = f"pensionbook_bench_{secrets.token_hex(4)}"
+            server.execute(f"CREATE DATABASE {name}")
+            stack.callback(server.execute, f"DROP DATABASE {name} WITH (FORCE)")
+            url = urlsplit(address)._replace(path=f"/{name}").geturl()
+        os.environ |= {"PENSIONBOOK_HOME": str(folder), "DATABASE_URL": url}
+        os.environ["DJANGO_SETTINGS_MODULE"] = "pensionbook.settings"
+        django.setup()
+        run("migrate")
+        (folder / "plan.toml").write_text(PLAN)
+        print(f"On {connection.vendor}:")
+        yield folder
+
+
+def run(*arguments: object) -> None:
+    call_command(*map(str, arguments), stdout=StringIO(), stderr=StringIO())
+
+
+def timed(what: str, work: Callable[[], None]) -> float:
+    start = time.perf_counter()
+    work()
+    print(f"  {what}: {(taken := time.perf_counter() - start):.1f} s")
+    return taken

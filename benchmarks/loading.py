@@ -1,0 +1,56 @@
+"""Load 1,000,000 salary rows, against a bare bulk insert of the same rows."""
+
+import resource
+from collections.abc import Iterator
+from random import Random
+
+from django.db import connection, transaction
+
+from benchmarks.common import installation, run, timed
+
+MEMBERS, YEARS = 100_000, range(2016, 2026)
+
+
+def salaries() -> Iterator[tuple[int, int, int]]:
+    random = Random(1)
+    return (
+        (n, year, random.randint(2_000_000, 15_000_000)) for n in range(MEMBERS) for year in YEARS
+    )
+
+
+def main() -> None:
+    with installation() as folder:
+        from plans.models import Member
+        from store.bulk import insert_rows
+
+        people = "".join(f"M{n},1980-01-01,F,2010-01-01\n" for n in range(MEMBERS))
+        (folder / "members.csv").write_text(f"member_id,birth_date,sex,hire_date\n{people}")
+        run("load", "plan", folder)
+        with (folder / "pay.csv").open("w") as file:
+            file.write("member_id,year,salary\n")
+            file.writelines(f"M{n},{year},{cents / 100:.2f}\n" for n, year, cents in salaries())
+
+        ours = timed(
+            f"Load {MEMBERS * len(YEARS):,} salary rows",
+            lambda: run("load", "salaries", folder / "pay.csv", "--plan=bench"),
+        )
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+        with connection.cursor() as cursor:
+            cursor.execute(
+                f"{'DELETE FROM' if connection.vendor == 'sqlite' else 'TRUNCATE'} plans_salary"
+            )
+        keys = list(Member.objects.order_by("pk").values_list("pk", flat=True))
+        rows = [(keys[n], year, cents) for n, year, cents in salaries()]
+
+        @transaction.atomic
+        def insert() -> None:
+            insert_rows(
+                connection.connection, "plans_salary", ["member_id", "year", "amount"], rows
+            )
+
+        bare = timed("Insert the same rows, bare", insert)
+        print(f"  The load takes {ours / bare:.1f} times as long, in {peak:,.0f} MB at most")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,276 @@
+"""Loading a file on the site: upload it, look at what it would do, and confirm."""
+
+from collections.abc import Sequence
+from typing import Any, get_args
+
+from django import forms
+from django.contrib import admin
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
+from django.urls import URLPattern, reverse
+from unfold.widgets import UnfoldAdminFileFieldWidget
+
+from actuarial.errors import Refusal
+from actuarial.tables import SHAPES
+from jobs.actors import Actor
+from jobs.models import State
+from jobs.pages import JobPages
+from pages.admin import url_of
+from pages.blocks import Block, Link, Links, Note, Table
+from pages.downloads import download
+from pages.forms import ActionForm
+from pages.term_forms import label_of
+from plans.exporting import template, template_kinds
+from plans.loading import reports, uploads
+from plans.loading.files import SERIES, TABLE, columns_of
+from plans.loading.load import FILES
+from plans.models import Plan, Upload
+from sheets.source import Options, Source, refuse_if_large
+
+SHOWN = 50
+# What a user must be able to add and to change, to load each kind.
+_MODELS = {
+    "members": ["plans.member"],
+    "salaries": ["plans.salary"],
+    "assets": ["plans.assets"],
+    SERIES: ["plans.figure"],
+    TABLE: ["plans.ratetable"],
+}
+_OPTIONS = {
+    "sheet": ("Sheet", "--sheet: of a workbook, or * for all that fit."),
+    "encoding": ("Encoding", "--encoding: such as cp1252."),
+    "date_order": ("Order of dates", "--date-order: d is the day, m the month and y the year."),
+    "decimal": ("Decimal mark", "--decimal"),
+    "latest_year": ("Latest year", "--latest-year: the last year that two digits can mean."),
+    "part_year": ("The pay was earned in part of a year", "It is turned into a yearly rate."),
+    "monthly": ("The pensions are monthly amounts", "--monthly"),
+    "monthly_social_security": ("Social Security is a monthly amount", ""),
+    "series": ("Which series", "--series: of a file that holds several."),
+    "base": ("On a change of base", "--base: link onto the old base, or keep the new figures."),
+}
+_ONLY_FOR = {
+    "part_year": "salaries",
+    "monthly": "pensions",
+    "monthly_social_security": "pensions",
+    "series": SERIES,
+    "base": SERIES,
+}
+
+
+def may_load(request: HttpRequest, kind: str) -> bool:
+    models = (label.split(".") for label in _MODELS.get(kind, ["retirees.pension", "plans.member"]))
+    return request.user.has_perms(
+        [f"{app}.{verb}_{name}" for app, name in models for verb in ("add", "change")]
+    )
+
+
+class UploadForm(ActionForm):
+    title = "Load a file"
+    button = "Check the file"
+
+    file = forms.FileField(
+        widget=UnfoldAdminFileFieldWidget(), help_text="CSV, TSV, xlsx, xls or ods."
+    )
+    kind = forms.ChoiceField(label="It holds")
+    plan = forms.ModelChoiceField(Plan.objects.all(), required=False, help_text="Not for a series.")
+    name = forms.CharField(
+        max_length=100, required=False, help_text="For a series or a rate table."
+    )
+
+    def prepare(self) -> None:
+        kinds = [(kind, label_of(kind)) for kind in FILES]
+        kinds += [
+            (f"{SERIES} {holds}", f"An index series of {holds}s") for holds in ("level", "rate")
+        ]
+        kinds += [(f"{TABLE} {holds}", f"A table: {label_of(holds).lower()}") for holds in SHAPES]
+        field: Any = self.fields["kind"]
+        field.choices = [each for each in kinds if may_load(self.request, each[0].split()[0])]
+        if len(plans := Plan.objects.all()[:2]) == 1:
+            self.fields["plan"].initial = plans[0]
+
+    def blocks(self) -> Sequence[Block]:
+        links = [
+            Link(label_of(kind), reverse("admin:plans_upload_template", args=[kind, "xlsx"]))
+            for kind in template_kinds()
+        ]
+        return [
+            Note("Nothing is stored until you have seen what would change, and confirm it."),
+            Links(links, "Templates"),
+        ]
+
+    def act(self) -> str:
+        data = self.cleaned_data
+        kind, _, holds = data["kind"].partition(" ")
+        if not data["name" if kind == SERIES else "plan"]:
+            raise Refusal("Name the series." if kind == SERIES else "Choose the plan.")
+        refuse_if_large(data["file"].name, data["file"].size)
+        source, plan = (
+            Source(data["file"].name, data["file"].read()),
+            None if kind == SERIES else data["plan"],
+        )
+        return url_of(
+            uploads.upload(source, plan, kind, data["name"], holds, Actor.of(self.request))
+        )
+
+
+class ReadingForm(ActionForm):
+    title = "How to read this file"
+    button = "Check it again"
+
+    def prepare(self) -> None:
+        record = self.record
+        names = [column.name for column in columns_of(record.kind, record.holds)]
+        for place, (heading, column) in enumerate(self._matches()):
+            choices = [
+                ("", "(not used)"),
+                *((name, name) for name in dict.fromkeys([*names, column]) if name),
+            ]
+            self.fields[f"column_{place}"] = forms.ChoiceField(
+                label=f"Heading: {heading}", choices=choices, initial=column, required=False
+            )
+        for name, (label, about) in _OPTIONS.items():
+            if _ONLY_FOR.get(name, record.kind) == record.kind:
+                self.fields[name] = field = _option_field(name)
+                field.label, field.help_text, field.initial = label, about, record.options.get(name)
+
+    def _matches(self) -> list[Any]:
+        return list(self.record.outcome.get("matches", []))[:200]
+
+    def blocks(self) -> Sequence[Block]:
+        error = self.record.outcome.get("error")
+        return [Note(error.splitlines()[0], "error")] if error else []
+
+    def act(self) -> str:
+        data, columns = self.cleaned_data, dict(self.record.options["columns"])
+        for place, (heading, column) in enumerate(self._matches()):
+            if data[f"column_{place}"] != column:
+                columns[heading] = data[f"column_{place}"]
+        options = Options(
+            **{name: data[name] for name in _OPTIONS if name in data}, columns=columns
+        )
+        uploads.check_again(self.record, options, Actor.of(self.request))
+        return url_of(self.record)
+
+
+def _option_field(name: str) -> forms.Field:
+    kind = Options.model_fields[name].annotation
+    if kind is bool:
+        return forms.BooleanField(required=False)
+    if kind is str:
+        return forms.CharField(required=False, max_length=200)
+    if name == "latest_year":
+        return forms.IntegerField(required=False, min_value=1900, max_value=2200)
+    return forms.ChoiceField(choices=[(each, each) for each in get_args(kind)], required=False)
+
+
+class ConfirmForm(ActionForm):
+    title = "Load this file"
+    button = "Load every row"
+
+    def blocks(self) -> Sequence[Block]:
+        outcome = self.record.outcome
+        return (
+            [Table(reports.counts_table(outcome, "What will change"))]
+            if "counts" in outcome
+            else []
+        )
+
+    def act(self) -> str:
+        uploads.confirm(self.record, Actor.of(self.request))
+        return url_of(self.record)
+
+
+@admin.register(Upload)
+class UploadAdmin(JobPages):
+    list_display = ["file_name", "plan", "kind", "created", "loaded", "loaded_by"]
+    list_filter = ["plan"]
+    list_select_related = ["plan"]
+    start_form = UploadForm
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Upload]:
+        found: QuerySet[Upload] = super().get_queryset(request)
+        return found.defer("content", "outcome")
+
+    def get_urls(self) -> list[URLPattern]:
+        return [
+            self.route("template/<slug:kind>.<str:ending>", self.template_view, "template"),
+            self.route("<int:pk>/reading/", self.reading_view, "reading"),
+            self.route("<int:pk>/confirm/", self.confirm_view, "confirm"),
+            self.route("<int:pk>/<slug:part>.<str:ending>", self.part_view, "part"),
+            *super().get_urls(),
+        ]
+
+    def template_view(self, request: HttpRequest, kind: str, ending: str) -> Any:
+        if kind not in template_kinds():
+            raise Http404
+        return download(kind, ending, template(kind))
+
+    def _loadable(self, request: HttpRequest, pk: int) -> Upload:
+        record: Upload = self.viewable(request, pk)
+        if record.loaded or not (
+            self.has_add_permission(request) and may_load(request, record.kind)
+        ):
+            raise PermissionDenied
+        return record
+
+    def reading_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        return self.form_page(request, ReadingForm, self._loadable(request, pk))
+
+    def confirm_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        return self.form_page(request, ConfirmForm, self._loadable(request, pk))
+
+    def part_view(self, request: HttpRequest, pk: int, part: str, ending: str) -> Any:
+        tables = {"faults": reports.faults_table, "changes": reports.changes_table}
+        if part not in tables:
+            raise Http404
+        return download(
+            f"load-{pk}-{part}",
+            ending,
+            tables[part](self.viewable(request, pk).outcome.get(part, [])),
+        )
+
+    def is_ready(self, record: Any) -> bool:
+        return record.job is None or bool(record.job.state == State.DONE)
+
+    def result_links(self, request: HttpRequest, calculation: Upload) -> list[Link]:
+        if calculation.loaded:
+            return [Link("Load another file", self.url("add"))]
+        sound = "counts" in calculation.outcome
+        return [
+            *(
+                [Link("Load it", self.url("confirm", calculation.pk), primary=True)]
+                if sound
+                else []
+            ),
+            Link("Change how it is read", self.url("reading", calculation.pk), primary=not sound),
+            Link("Upload a corrected file", self.url("add")),
+        ]
+
+    def result_blocks(self, request: HttpRequest, calculation: Upload) -> list[Block]:
+        outcome, loaded = calculation.outcome, calculation.loaded
+        blocks: list[Block] = []
+        if "counts" in outcome:
+            said = (
+                f"Loaded by {calculation.loaded_by}."
+                if loaded
+                else "The file is sound. Nothing has been stored yet."
+            )
+            blocks += [Note(said, "good" if loaded else "plain")]
+            blocks += [Note(text, "warning") for text in outcome["warnings"]]
+            blocks += [
+                Table(
+                    reports.counts_table(outcome, "What changed" if loaded else "What would change")
+                )
+            ]
+        else:
+            said = f"Errors: {len(outcome['faults']):,}." if outcome["faults"] else outcome["error"]
+            blocks += [Note(f"{said} Nothing was stored.", "error")]
+        for part, table in (("faults", reports.faults_table), ("changes", reports.changes_table)):
+            if rows := outcome.get(part):
+                link = Link("Download them", self.url("part", calculation.pk, part, "xlsx"))
+                about = f"The first {SHOWN} of {len(rows):,}." if len(rows) > SHOWN else ""
+                blocks.append(Table(table(rows[:SHOWN]), about, links=[link], exported=False))
+        if outcome["matches"] and calculation.job:
+            blocks.append(Table(reports.matches_table(outcome)))
+        return blocks

@@ -1,0 +1,76 @@
+"""Loading one file of any kind."""
+
+from actuarial.errors import Refusal, suggest
+from actuarial.tables import SHAPES
+from plans.loading import census, salaries  # noqa: F401  They register their kinds.
+from plans.loading.load import FILES, Load
+from plans.loading.series import load_series
+from plans.models import ColumnMatch, Plan, RateTable
+from sheets import cells
+from sheets.rate_tables import read_table_file, table_columns
+from sheets.reading import read_sheet
+from sheets.sheet import Column
+from sheets.source import Source
+from sheets.xtbml import SOA
+
+SERIES, TABLE = "series", "table"
+
+
+def columns_of(kind: str, holds: str = "") -> list[Column]:
+    if kind == SERIES:
+        return [Column("period", str, required=True), Column("value", cells.number, required=True)]
+    return table_columns(holds or "withdrawal") if kind == TABLE else list(FILES[kind].columns)
+
+
+def load_any(
+    load: Load, plan: Plan | None, kind: str, source: Source, name: str = "", holds: str = ""
+) -> None:
+    """`name` and `holds` are those of a series or a table."""
+    if kind == SERIES:
+        if holds not in ("level", "rate"):
+            raise Refusal("Say whether the series holds levels or rates.")
+        load_series(load, source, name, holds)
+    elif plan is None:
+        raise Refusal("Choose the plan that this file belongs to.")
+    elif kind == TABLE:
+        load_table(load, plan, source, name or source.name, holds)
+    else:
+        load_file(load, plan, kind, source)
+
+
+def load_file(load: Load, plan: Plan, kind: str, source: Source) -> None:
+    known, told = [column.name for column in FILES[kind].columns], source.options.columns
+    for column in filter(None, told.values()):
+        if column not in known:
+            raise Refusal(f"A file of {kind} has no column '{column}'. {suggest(column, known)}")
+    remembered = ColumnMatch.objects.filter(plan=plan, kind=kind)
+    options = source.options.model_copy(
+        update={"columns": dict(remembered.values_list("heading", "column")) | told}
+    )
+    sheet = read_sheet(Source(source.name, source.content, options), FILES[kind].columns, kind)
+    load.plan = plan
+    load.read(source, sheet)
+    plan.lock()
+    FILES[kind].store(load, plan, sheet)
+    sheet.refuse_faults()
+    for heading, column in told.items():
+        remembered.update_or_create(
+            plan=plan, kind=kind, heading=heading[:200], defaults={"column": column}
+        )
+
+
+def load_table(load: Load, plan: Plan, source: Source, name: str, kind: str) -> None:
+    if kind not in SHAPES or name.startswith(SOA):
+        raise Refusal(
+            f"Give the table a name of its own, and one of these kinds: {', '.join(SHAPES)}."
+        )
+    table, sheet = read_table_file(source, kind)
+    load.plan = plan
+    load.read(source, sheet)
+    key = {"plan": plan, "name": name, "kind": kind}
+    if before := RateTable.objects.filter(**key).first():
+        old, new = ({(r.sex, *r.key): r.value for r in t.rows} for t in (before.parsed, table))
+        for place in (place for place in old | new if old.get(place) != new.get(place)):
+            where = " ".join(map(str, place)).strip()
+            load.counts["rate tables"].note(name, where, old.get(place), new.get(place))
+    load.save(source.name, RateTable, key, {"content": table.model_dump(mode="json")})

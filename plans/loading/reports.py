@@ -1,0 +1,32 @@
+"""A load's outcome, as tables."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from sheets.writing import Heading, Listing
+
+
+def _plain(title: str, keys: str, rows: Iterable[Sequence[Any]]) -> Listing:
+    return Listing(title, [Heading(key, key.capitalize()) for key in keys.split()], rows)
+
+
+def counts_table(outcome: dict[str, Any], title: str) -> Listing:
+    numbers = (
+        Heading(key, key.capitalize(), "number") for key in ("added", "changed", "unchanged")
+    )
+    rows = ({"records": name, **counts} for name, counts in outcome["counts"].items())
+    return Listing.of(title, [Heading("records", "Records"), *numbers], rows)
+
+
+def changes_table(changes: Iterable[Sequence[Any]]) -> Listing:
+    return _plain("Changed values", "record field before after", changes)
+
+
+def faults_table(faults: Iterable[Sequence[Any]]) -> Listing:
+    listing = _plain("Errors", "column value error", faults)
+    return Listing(listing.title, [Heading("row", "Row", "whole"), *listing.headings], listing.rows)
+
+
+def matches_table(outcome: dict[str, Any]) -> Listing:
+    rows = [(heading, column or "(not used)") for heading, column in outcome["matches"]]
+    return _plain("Columns", "heading column", rows)

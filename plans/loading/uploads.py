@@ -1,0 +1,99 @@
+"""A file loaded on the site: checked by one job, and after a look at that, stored by another."""
+
+from datetime import timedelta
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from actuarial.errors import Refusal
+from jobs import queue as jobs
+from jobs.actors import Actor
+from jobs.runner import Attempt, Done
+from plans.loading.files import load_any
+from plans.loading.load import loading
+from plans.models import Plan, Upload
+from sheets.layout import Unmatched
+from sheets.sheet import Faults
+from sheets.source import Options, Source
+
+KIND = "load"
+MOST_FAULTS_KEPT = 200_000
+
+
+@transaction.atomic
+def upload(
+    source: Source, plan: Plan | None, kind: str, name: str, holds: str, actor: Actor
+) -> Upload:
+    return Upload.objects.create(
+        job=jobs.create(KIND, actor, queue=True),
+        plan=plan,
+        kind=kind,
+        name=name,
+        holds=holds,
+        file_name=source.name,
+        content=source.content,
+        options=source.options.model_dump(),
+    )
+
+
+@transaction.atomic
+def check_again(record: Upload, options: Options, actor: Actor) -> None:
+    _hold(record)
+    record.options, record.confirmed, record.outcome = options.model_dump(), False, {}
+    record.job = jobs.create(KIND, actor, queue=True)
+    record.save(update_fields=["options", "confirmed", "outcome", "job"])
+
+
+@transaction.atomic
+def confirm(record: Upload, actor: Actor) -> None:
+    _hold(record)
+    if "counts" not in record.outcome:
+        raise Refusal("This file has faults. Correct them, and check it again.")
+    record.confirmed, record.job = True, jobs.create(KIND, actor, queue=True)
+    record.save(update_fields=["confirmed", "job"])
+
+
+def _hold(record: Upload) -> None:
+    record.refresh_from_db(from_queryset=Upload.objects.select_for_update().defer("content"))
+    if record.loaded or not record.job or not record.job.is_over:
+        raise Refusal("This file is already loaded, or is being worked on.")
+
+
+def run(attempt: Attempt) -> Done:
+    record = Upload.objects.get(job=attempt.job)
+    attempt.report(0.3, "Storing the rows" if record.confirmed else "Checking the rows", now=True)
+    # In the transaction that ends the job, so that the two commit together or not at all.
+    return Done(None, lambda: _carry_out(record, Actor(attempt.job.started_by, attempt.job.user)))
+
+
+def _carry_out(record: Upload, actor: Actor) -> None:
+    options = Options.model_validate(record.options)
+    source = Source(record.file_name, bytes(record.content or b""), options)
+    outcome: dict[str, Any]
+    try:
+        with loading(actor, dry_run=not record.confirmed, logged=False) as load:
+            load_any(load, record.plan, record.kind, source, record.name, record.holds)
+            outcome = load.outcome()
+            if record.confirmed and any(
+                outcome[k] != record.outcome[k] for k in ("counts", "changes")
+            ):
+                raise Refusal(
+                    "The records have changed since this file was checked. Check it again."
+                )
+    except Refusal as refusal:
+        faults = refusal.faults[:MOST_FAULTS_KEPT] if isinstance(refusal, Faults) else []
+        matches = refusal.matches if isinstance(refusal, Unmatched) else load.matches
+        outcome = {"error": str(refusal), "faults": faults, "matches": matches}
+        record.confirmed = False
+    record.outcome = outcome
+    if record.confirmed:
+        record.loaded, record.loaded_by, record.content = timezone.now(), actor.name, None
+        record.digest = load.files[0][1]
+    record.save()
+
+
+def forget_old_files(**signal: object) -> None:
+    """A file that was never loaded holds personal data, and is of no more use."""
+    stale = Upload.objects.filter(loaded=None, created__lt=timezone.now() - timedelta(30))
+    stale.delete()

@@ -1,0 +1,139 @@
+"""Finding the table in a file: its sheet, its headings, and the rows that are data."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from actuarial.errors import Refusal, suggest
+from sheets import headings
+from sheets.grids import Grid
+from sheets.sheet import Column, Sheet
+from sheets.source import MOST_COLUMNS, Source, refuse_over
+
+TITLE_ROWS = 60
+_TOTAL = re.compile(
+    r"(grand |sub[ -]?)?totals?\b.{0,30}|.{1,40} (sub-?)?totals?:?|sum:?", re.IGNORECASE
+)
+
+
+class Unmatched(Refusal):
+    """The headings are known, so that staff can say which is which."""
+
+    def __init__(self, message: str, matches: list[tuple[str, str]]) -> None:
+        super().__init__(message)
+        self.matches = matches
+
+
+@dataclass(frozen=True)
+class Layout:
+    grid: Grid
+    row: int
+    headings: list[str]
+    columns: list[str]
+    # Where each year has a column of its own: the year at each position.
+    years: dict[int, int]
+    missing: list[str]
+
+    @property
+    def matches(self) -> list[tuple[str, str]]:
+        return [
+            (heading, f"salary for {self.years[place]}" if place in self.years else column)
+            for place, (heading, column) in enumerate(zip(self.headings, self.columns, strict=True))
+            if heading
+        ]
+
+
+def _layout(source: Source, grid: Grid, columns: Sequence[Column]) -> Layout:
+    names, candidates = [column.name for column in columns], []
+    for number, row in enumerate(islice(grid.rows(), TITLE_ROWS), 1):
+        refuse_over(source.name, len(row), MOST_COLUMNS, "columns")
+        cells = [" ".join(cell.split()) for cell in row]
+        found, years = headings.match(cells, names, source.options.columns), {}
+        if {"year", "salary"} <= set(names) and "year" not in found:
+            dated = ((place, headings.year_of(cell, "salary")) for place, cell in enumerate(cells))
+            ignored = {heading for heading, name in source.options.columns.items() if not name}
+            years = {place: year for place, year in dated if year and cells[place] not in ignored}
+            found = ["" if years and name == "salary" else name for name in found]
+        has = {*found, *(("year", "salary") if years else ())}
+        missing = [column.name for column in columns if column.required and column.name not in has]
+        layout = Layout(grid, number, cells, found, years, missing)
+        if not missing and any(found):
+            return layout
+        candidates.append(layout)
+    nothing = Layout(grid, 0, [], [], {}, [column.name for column in columns if column.required])
+    return max(
+        [*candidates, nothing],
+        key=lambda c: (sum(map(bool, c.columns)), sum(map(bool, c.headings))),
+    )
+
+
+def find_tables(
+    source: Source, grids: list[Grid], columns: Sequence[Column], kind: str
+) -> list[Layout]:
+    layouts = [_layout(source, grid, columns) for grid in grids]
+    whole = [layout for layout in layouts if not layout.missing]
+    if not whole:
+        best = min(layouts, key=lambda layout: len(layout.missing), default=None)
+        if best is None or not any(best.headings):
+            raise Refusal(f"{source.name} is empty.")
+        raise Unmatched(
+            f"{source.name} has no column {', '.join(best.missing)}. Its headings are: "
+            f"{', '.join(filter(None, best.headings))[:300]}. Rename one, or match it with "
+            f'--column "Heading={best.missing[0]}".',
+            best.matches,
+        )
+    named = [layout for layout in whole if headings.key_of(layout.grid.title) == kind]
+    if len(whole) > 1 and source.options.sheet != "*" and len(named) != 1:
+        titles = ", ".join(layout.grid.title for layout in whole)
+        raise Refusal(
+            f"{source.name} has several sheets that fit: {titles}. Choose one with --sheet, or "
+            'all of them with --sheet "*".'
+        )
+    chosen = whole if source.options.sheet == "*" else named or whole
+    for layout in chosen:
+        held = [*filter(None, layout.columns), *layout.years.values()]
+        if twice := next((name for name in held if held.count(name) > 1), None):
+            raise Unmatched(
+                f'{source.name} has two columns for {twice}. Drop one with --column "Heading=".',
+                layout.matches,
+            )
+    return chosen
+
+
+def note_unused(sheet: Sheet, layouts: list[Layout], grids: list[Grid], known: list[str]) -> None:
+    for heading in dict.fromkeys(h for each in layouts for h, name in each.matches if not name):
+        sheet.warnings.append(
+            f"{sheet.name}: column '{heading}' was not used. {suggest(heading, known)}"
+        )
+    used = [layout.grid.title for layout in layouts]
+    sheet.warnings += [
+        f"{sheet.name}: sheet '{g.title}' was not used." for g in grids if g.title not in used
+    ]
+
+
+def is_aside(cells: list[str], layout: Layout) -> str:
+    """What a row is, if it is not data."""
+    filled = [text for cell in cells if (text := cell.strip())]
+    if not filled:
+        return "blank"
+    if [" ".join(cell.split()) for cell in filled] == list(filter(None, layout.headings)):
+        return "the headings again"
+    # In a row of data, every column that identifies something is filled.
+    keys = [
+        place
+        for place, name in enumerate(layout.columns)
+        if name in ("member_id", "year", "birth_date", "start_date", "date", "age")
+    ]
+    keyed = [cells[place].strip() if place < len(cells) else "" for place in keys]
+    if (
+        _TOTAL.fullmatch(filled[0])
+        and (len(keys) <= 1 or not all(keyed))
+        and all(k in ("", filled[0]) for k in keyed[:1])
+    ):
+        return "a total"
+    if len(filled) == 1 < len(keys) + len(layout.years) + 1 and (
+        len(filled[0].split()) > 2 or filled[0][0] == "#"
+    ):
+        return "a note"
+    return ""

@@ -1,0 +1,171 @@
+"""The data checks, on demand and before each valuation."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import date
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Count, Q
+from django.db.models.functions import Lower
+from sqlalchemy import Row
+
+from actuarial.census import Census
+from actuarial.checks import CHECKS, Finding, check_census
+from actuarial.dates import plan_year
+from actuarial.errors import Refusal, some
+from jobs import queue as jobs
+from jobs.actors import Actor
+from jobs.models import Calculation
+from jobs.runner import Attempt, Done
+from plans.models import Member, Plan, Salary
+from sheets.writing import Heading, Listing
+from store import runs
+from store.bulk import snapshot
+from store.lines import Lines
+from store.tables import findings, valuation_lines
+from valuations.inputs import read_census
+from valuations.models import DataCheck, Valuation
+
+KIND = "data check"
+
+
+class Checker:
+    """Call it inside the snapshot in which the census is read."""
+
+    def __init__(self, plan: Plan, day: date, writer: runs.Writer) -> None:
+        self.plan, self.day, self.writer = plan, day, writer
+        self.year = plan_year(day, plan.year_starts)
+        self.counts, self._examples = Counter[str](), defaultdict[str, dict[str, None]](dict)
+        recent = Salary.objects.filter(member__plan=plan, year__range=(self.year - 2, self.year))
+        paid = dict(recent.order_by().values_list("year").annotate(Count("pk")))
+        # A year that has only a few new hires in it has not been loaded yet.
+        self._latest = max((y for y, n in paid.items() if 2 * n > max(paid.values())), default=None)
+        self._store([*self._duplicates(), *self._deleted()])
+
+    def check(self, census: Census) -> None:
+        self._store(list(check_census(census, self.day, self.year, self._latest)))
+
+    def _store(self, found: list[Finding]) -> None:
+        if not found:
+            return
+        first = self.counts.total()
+        columns = dict(zip(Finding._fields, map(list, zip(*found, strict=True)), strict=True))
+        self.writer.add_lines(findings, {"line": range(first, first + len(found)), **columns})
+        for each in found:
+            self.counts[each.check] += 1
+            self._examples[each.check][each.member_id] = None
+
+    def _duplicates(self) -> Iterator[Finding]:
+        """The same name and birth date or, with no name, the same dates and sex."""
+        members = (
+            Member.objects.filter(plan=self.plan, weight=1)
+            .order_by()
+            .annotate(called=Lower("name"))
+        )
+        for chosen, alike in (
+            (~Q(name=""), ("called", "birth_date")),
+            (Q(name="", hire_date__isnull=False), ("birth_date", "sex", "hire_date")),
+        ):
+            repeated = set(
+                members.filter(chosen)
+                .values_list(*alike)
+                .annotate(n=Count("pk"))
+                .filter(n__gt=1)
+                .values_list(*alike)
+            )
+            firsts: dict[Any, str] = {}
+            rows = members.filter(chosen).order_by("pk").values_list("pk", "identifier", *alike)
+            for pk, identifier, *values in rows.iterator(10_000) if repeated else ():
+                if (
+                    tuple(values) in repeated
+                    and firsts.setdefault(tuple(values), identifier) != identifier
+                ):
+                    yield Finding("duplicate", pk, identifier, f"Like {firsts[tuple(values)]}")
+
+    def _deleted(self) -> Iterator[Finding]:
+        last = Valuation.objects.originals().filter(plan=self.plan, date__lt=self.day).first()
+        if last:
+            present = set(
+                Member.objects.filter(plan=self.plan)
+                .order_by()
+                .values_list("identifier", flat=True)
+            )
+            for identifier in Lines(valuation_lines, last.job).column("member_id"):
+                if identifier not in present:
+                    yield Finding(
+                        "vanished", 0, identifier, f"Valued on {last.date}, and no longer on record"
+                    )
+
+    def messages(self, *, errors: bool) -> list[str]:
+        return [
+            f"These members {check.title}: {some(list(self._examples[name]))}. {check.fix}"
+            for name, check in CHECKS.items()
+            if self.counts[name] and check.is_error == errors
+        ]
+
+    def refuse_errors(self) -> None:
+        if errors := self.messages(errors=True):
+            raise Refusal("\n".join([*errors, "A data check lists them all, with links."]))
+
+
+@transaction.atomic
+def start_check(plan: Plan, day: date, actor: Actor, *, queue: bool = True) -> DataCheck:
+    return DataCheck.objects.create(job=jobs.create(KIND, actor, queue=queue), plan=plan, date=day)
+
+
+def run(attempt: Attempt) -> Done:
+    asked = DataCheck.objects.get(job=attempt.job)
+    with runs.writing(attempt.job) as writer:
+        with snapshot():
+            checker, size, done = (
+                Checker(asked.plan, asked.date, writer),
+                asked.plan.member_set.count(),
+                0,
+            )
+            for census in read_census(asked.plan, asked.date, pay="all"):
+                attempt.report(done / size, "Checking the records")
+                checker.check(census)
+                done += len(census.people)
+        writer.seal({"checks": checker.counts})
+    return Done(writer.id)
+
+
+def counts_table(counts: dict[str, int]) -> Listing:
+    headings = [
+        Heading("check", "Members who"),
+        Heading("severity", "Severity"),
+        Heading("found", "Found", "number"),
+        Heading("fix", "What to do"),
+    ]
+    rows = [
+        (c.title, _severity(name), counts[name], c.fix)
+        for name, c in CHECKS.items()
+        if name in counts
+    ]
+    return Listing("Data checks", headings, rows)
+
+
+def _severity(check: str) -> str:
+    return "error" if CHECKS[check].is_error else "warning"
+
+
+def report(asked: DataCheck) -> tuple[dict[str, Any], list[Listing | str]]:
+    counts = runs.summary_of(asked.job)["checks"]
+    errors = sum(count for name, count in counts.items() if CHECKS[name].is_error)
+    figures = {"id": asked.pk, "errors": errors, "checks": {n: counts.get(n, 0) for n in CHECKS}}
+    return figures, [counts_table(counts) if counts else "The checks found nothing."]
+
+
+def lines(calculation: Calculation) -> Listing:
+    return listing(Lines(findings, calculation.job))
+
+
+def listing(rows: Iterable[Row[Any]]) -> Listing:
+    headings = [
+        Heading("member_id", "Member"),
+        *(Heading(k, k.capitalize()) for k in ("check", "severity", "detail")),
+    ]
+    return Listing(
+        "Findings", headings, ((r.member_id, r.check, _severity(r.check), r.detail) for r in rows)
+    )
