@@ -38,7 +38,7 @@ class Grid:
     separator: str = ""
 
 
-def open_grids(source: Source) -> tuple[list[Grid], list[str]]:
+def open_grids(source: Source, *, strict: bool = True) -> tuple[list[Grid], list[str]]:
     limits.refuse_if_large(source.name, len(source.content))
     if source.content.startswith(_WORKBOOKS):
         return _workbook(source), []
@@ -50,7 +50,7 @@ def open_grids(source: Source) -> tuple[list[Grid], list[str]]:
 
     def rows() -> Iterator[list[str]]:
         lines = io.TextIOWrapper(io.BytesIO(content), "utf-8", newline="")
-        reader = csv.reader(lines, delimiter=separator, strict=True, skipinitialspace=True)
+        reader = csv.reader(lines, delimiter=separator, strict=strict, skipinitialspace=True)
         try:
             yield from reader
         except csv.Error as error:

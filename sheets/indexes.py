@@ -43,7 +43,8 @@ class Published:
 
 
 def read_series(source: Source) -> Published:
-    grids, warnings = open_grids(source)
+    # Statistics Canada's footnotes hold quotes that are not valid CSV.
+    grids, warnings = open_grids(source, strict=False)
     found = {
         (f"{grid.title}: {name}" if len(grids) > 1 else name): (grid, name, listed)
         for grid in grids

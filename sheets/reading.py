@@ -20,6 +20,7 @@ _MONEY = (cells.amount, cells.cents)
 _NUMBERS = (*_MONEY, cells.number, cells.whole, cells.year, cells.years, cells.weight)
 _ESCAPED = re.compile(r"'+[=+\-@\t\r]")
 _KEPT_AS_TEXT = re.compile(r'="(.*)"')
+_UNSEEN = str.maketrans({"\xa0": " ", "\u200b": "", "\ufeff": ""})
 _BLANKS = {"n/a", "na", "#n/a", "null", "none", "-", "--", "\u2013", "\u2014"}
 
 
@@ -119,7 +120,7 @@ def _values(
     found: dict[str, Any] = dict.fromkeys(raw)
     problems = {}
     for cell in found:
-        text = cell if isinstance(cell, Exact) else cell.strip().strip("\u200b\ufeff")
+        text = cell if isinstance(cell, Exact) else cell.translate(_UNSEEN).strip()
         if not text or (has_blanks and text.casefold() in _BLANKS):
             if column.required:
                 problems[cell] = "is blank, and is required."

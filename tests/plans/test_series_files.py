@@ -42,7 +42,7 @@ LAYOUTS = {
         '"Prices, monthly"\n\n"Products 3","September 2025","October 2025","November 2025"\n'
         ',"2002=100",,\n'
         '"All-items","324.8","..","324.122"\n"Food 5","1.5","1.6","1.7"\n'
-        '\nFootnotes:\n1,"A note."\n',
+        '\nFootnotes:\n1,"A "quoted" note."\n',
         ["--series=all-items"],
     ),
 }

@@ -89,7 +89,7 @@ UNTIDY = {
     **{repr(mark): CLEAN.replace(",", mark) for mark in (";", "\t", "|", " , ")},
     "old Mac lines": CLEAN.replace("\n", "\r"),
     "Excel's hint": "sep=;\r\n" + CLEAN.replace(",", ";"),
-    "title, blanks and total": f"Staff, 2025\n\n{CLEAN}\n,,,,\nTotal,,,,51234.5\nPrinted by payroll\n",
+    "asides": f"Staff, 2025\n\n{CLEAN}\n,,,,\nTotal,,,,51234.5\nPrinted by payroll\n",
     "headings again": CLEAN.replace("\n123", "\nmember_id,name,birth_date,sex,salary\n123"),
     "other names": CLEAN.replace(
         CLEAN.splitlines()[0], "Employee ID,Full Name,DOB,GENDER,Annual Salary ($)"
@@ -106,6 +106,7 @@ UNTIDY = {
     "times": CLEAN.replace("1970-03-25", "1970/03/25 00:00:00"),
     "sexes": CLEAN.replace(",M,", ",Male,").replace(",F,", ",woman,"),
     "kept as text": CLEAN.replace("00123", '"=""00123"""'),
+    "hard spaces": CLEAN.replace("José", "\xa0José\u200b"),
     "short row": CLEAN.replace(",F,", ",F"),
     "xlsx": xlsx(Notes=[["Read me"]], Staff=[["Staff list"], [], *CELLS]),
     "xls": xls(),
