@@ -32,7 +32,8 @@ def validate_month_day(text: str) -> None:
 class Record(models.Model):
     """Every change to a record is kept, with who made it."""
 
-    history = HistoricalRecords(inherit=True)
+    # History is looked up by record, so an index by member would only slow bulk loads.
+    history = HistoricalRecords(inherit=True, no_db_index=["member"])
 
     class Meta:
         abstract = True

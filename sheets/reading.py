@@ -15,7 +15,8 @@ from sheets.layout import Layout, find_tables, is_aside, note_unused
 from sheets.sheet import Column, Sheet
 from sheets.source import MOST_ROWS, Source, refuse_over
 
-BATCH = 20_000
+# Few enough rows alive at once that the garbage collector, which would scan every column, sleeps.
+BATCH = 200
 _MONEY = (cells.amount, cells.cents)
 _NUMBERS = (*_MONEY, cells.number, cells.whole, cells.year, cells.years, cells.weight)
 _ESCAPED = re.compile(r"'+[=+\-@\t\r]")
