@@ -28,7 +28,12 @@ def in_order(entries: Iterable[Entry]) -> list[Entry]:
             standing = [each for each in standing if each.review_year != entry.review_year]
         else:
             standing.append(entry)
-    return sorted(standing, key=lambda each: date.min if each.kind == START else each.effective)
+    standing.sort(key=_from_when)
+    return standing
+
+
+def _from_when(entry: Entry) -> date:
+    return date.min if entry.kind == START else entry.effective
 
 
 def amount_on(ledger: Sequence[Entry], day: date) -> Decimal:
@@ -39,7 +44,7 @@ def amount_on(ledger: Sequence[Entry], day: date) -> Decimal:
 
 
 def starting_amount(ledger: Sequence[Entry]) -> Decimal:
-    return amount_on(ledger, date.min)
+    return ledger[0].amount if len(ledger) == 1 else amount_on(ledger, date.min)
 
 
 def amount_before_review(ledger: Sequence[Entry], day: date, year: int) -> Decimal:

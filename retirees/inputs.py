@@ -16,6 +16,7 @@ from pydantic import BaseModel
 
 from actuarial import dates, ledger
 from actuarial.arrays import Arrays
+from actuarial.increases.growth import ZERO
 from actuarial.increases.retiree import Retiree, effective_day
 from actuarial.money import exact, from_cents
 from actuarial.series import Series
@@ -114,12 +115,14 @@ class Inputs:
             np.isnan(self.arrays["service"]), served, self.arrays["service"]
         ).tolist()
         entries = defaultdict(list)
-        for pension, kind, effective, cents, year in zip(
+        for pension, kind, effective, cents, review in zip(
             *(column[f"entry_{n}"] for n in ("pension", "kind", "effective", "amount", "year")),
             strict=True,
         ):
-            entries[pension].append(ledger.Entry(kind, effective, from_cents(cents), year or None))
-        day = effective_day(self.setup.policy, self.setup.year)
+            entry = ledger.Entry(kind, effective, from_cents(cents), review or None)
+            entries[pension].append(entry)
+        year, died = self.setup.year, ExitReason.DIED.value
+        day = effective_day(self.setup.policy, year)
         everyone = [
             Retiree(
                 key=key,
@@ -128,12 +131,12 @@ class Inputs:
                 social_security=_money(column["social_security"][i]),
                 social_security_from=column["social_security_from"][i],
                 final_average_salary=_money(column["final_average_salary"][i]),
-                own_savings=_money(column["own_savings"][i]) or Decimal(0),
+                own_savings=_money(column["own_savings"][i]) or ZERO,
                 birth=column["birth"][i],
                 service=None if isnan(service[i]) else exact(service[i]),
                 group=column["group"][i],
                 weight=exact(column["weight"][i]),
-                died=column["exit_reason"][i] == ExitReason.DIED and column["exit"][i] < day,
+                died=column["exit_reason"][i] == died and column["exit"][i] < day,
             )
             for i, key in enumerate(column["key"])
         ]
@@ -145,7 +148,7 @@ class Inputs:
             if dead == BLANK
         }
         for i, retiree in enumerate(everyone):
-            if retiree.start.year <= self.setup.year and (column["end"][i] or day) >= day:
+            if retiree.start.year <= year and (column["end"][i] or day) >= day:
                 if dead := own.get(column["survivor_of"][i]):
                     retiree = retiree._replace(
                         inherited_ratio=dead.starting_ratio,

@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
+from functools import cache
+from operator import attrgetter, mul
 from typing import Any
 
 import numpy as np
@@ -75,17 +77,20 @@ def summarize(
 
 
 def _people(pairs: Iterable[tuple[Retiree, Line]]) -> float:
-    return head_count(float(sum(retiree.weight for retiree, _ in pairs)))
+    return head_count(float(sum([retiree.weight for retiree, _ in pairs])))
 
 
 def _total(pairs: Pairs, name: str) -> Decimal:
-    return to_cent(sum((getattr(line, name) * each.weight for each, line in pairs), Decimal(0)))
+    amount = attrgetter(name)
+    return to_cent(sum([amount(line) * each.weight for each, line in pairs], Decimal(0)))
 
 
 def _mean(pairs: Pairs, name: str, by: str) -> float | None:
-    known = [(v, getattr(line, by) * r.weight) for r, line in pairs if (v := getattr(line, name))]
-    whole = sum(weight for _, weight in known)
-    return float(sum(value * weight for value, weight in known) / whole) if whole else None
+    value, size = attrgetter(name), attrgetter(by)
+    values = [each for _, line in pairs if (each := value(line))]
+    weights = [size(line) * retiree.weight for retiree, line in pairs if value(line)]
+    whole = sum(weights)
+    return float(sum(map(mul, values, weights)) / whole) if whole else None
 
 
 def _figures_of_year(reader: Reader, year: int) -> str:
@@ -112,6 +117,7 @@ def _pay_bands(pairs: Pairs) -> list[tuple[int, str]]:
 def _year_bands(pairs: Pairs, year: int) -> list[tuple[int, str]]:
     """Single years for the last five, and five at a time before."""
 
+    @cache
     def band(start: int) -> tuple[int, str]:
         last = year - (year - start) // 5 * 5
         return (start, str(start)) if last == year else (last, f"{last - 4} to {last}")

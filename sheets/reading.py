@@ -15,7 +15,7 @@ from sheets.layout import Layout, find_tables, is_aside, note_unused
 from sheets.sheet import Column, Sheet
 from sheets.source import MOST_ROWS, Source, refuse_over
 
-# Few enough rows alive at once that the garbage collector, which would scan every column, sleeps.
+# Small batches stay in the processor's cache.
 BATCH = 200
 _MONEY = (cells.amount, cells.cents)
 _NUMBERS = (*_MONEY, cells.number, cells.whole, cells.year, cells.years, cells.weight)

@@ -3,6 +3,7 @@
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -49,7 +50,7 @@ def read_columns(records: QuerySet[Any], **columns: tuple[Any, DTypeLike]) -> Ar
         cursor.execute(sql, params)
         rows = cursor.fetchall()
     return {
-        name: np.array([row[position] for row in rows], dtype=dtype)
+        name: np.array(list(map(itemgetter(position), rows)), dtype=dtype)
         for position, (name, (_, dtype)) in enumerate(columns.items())
     }
 

@@ -29,7 +29,8 @@ class Retiree(NamedTuple):
 
     @property
     def benefit_from(self) -> date:
-        return max(self.start, self.social_security_from or self.start)
+        day = self.social_security_from
+        return day if day and day > self.start else self.start
 
     @property
     def first_benefit(self) -> Decimal | None:
@@ -61,15 +62,12 @@ def restart(
 ) -> tuple[date, Decimal]:
     """The day from which growth is measured, and the pension P on that day."""
     restarts = []
-    if (
-        policy.holds_income
-        and retiree.start < retiree.benefit_from
-        and retiree.benefit_from.year <= year
-    ):
-        restarts.append(retiree.benefit_from)
+    benefit_from = retiree.benefit_from
+    if retiree.start < benefit_from and benefit_from.year <= year and policy.holds_income:
+        restarts.append(benefit_from)
     if policy.from_year and retiree.start.year < policy.from_year:
         restarts.append(date(policy.from_year, 1, 1))
-    day = as_of = max(restarts, default=retiree.start)
+    day = as_of = max(restarts) if restarts else retiree.start
     corrected = [
         entry.effective
         for entry in retiree.ledger

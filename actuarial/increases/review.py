@@ -104,7 +104,7 @@ def _exception(target: Target, effective: date) -> str:
         return DIED
     if any(e.kind == ledger.CORRECTION and e.effective > effective for e in retiree.ledger):
         return LATER
-    if policy.holds_income and target.stated is None:
+    if target.holds_income and target.stated is None:
         return NO_SOCIAL_SECURITY
     if target.pension == 0:
         return NO_PENSION
@@ -156,9 +156,9 @@ def _line(
         pension_after=after,
         measured_from=day,
         pension_then=pension,
-        other_income_then=target.opening if policy.holds_income else None,
+        other_income_then=target.opening if target.holds_income else None,
         growth=target.growth(year),
-        other_income=other if policy.holds_income else None,
+        other_income=other if target.holds_income else None,
         target_pension=aim,
         model_rate=aim / last - 1 if last > 0 else None,
         period_rate=period - 1 if lumped and period else None,

@@ -27,7 +27,8 @@ class Target:
         self.retiree, self.policy, self.indexes = retiree, policy, indexes
         self.day, self.pension = day, pension
         self.wages = indexes.wages(retiree.group)
-        self.stated = retiree.social_security if retiree.benefit_from.year <= year else ZERO
+        self.benefit_from = retiree.benefit_from
+        self.stated = retiree.social_security if self.benefit_from.year <= year else ZERO
         self.savings = ZERO if policy.savings_growth is None else retiree.own_savings
         self.counts = self.pay_counts = ONE
         if tax := policy.tax:
@@ -35,14 +36,16 @@ class Target:
             self.pay_counts = (1 - exact(tax.pay)) / (1 - exact(tax.pension))
         if policy.working_lifetime and retiree.service is not None:
             self.counts *= min(retiree.service / exact(policy.working_lifetime), ONE)
-        self.opening = self.other_income(day.year - 1) if policy.holds_income else ZERO
+        self.holds_income = policy.holds_income
+        self._other_incomes: dict[int, Decimal] = {}
+        self.opening = self.other_income(day.year - 1) if self.holds_income else ZERO
 
     def benefit(self, through: int) -> Decimal:
         """SSB * B."""
         growth = self.indexes.social_security
         if not self.stated or growth is None:
             return ZERO
-        return self.stated * growth.since(self.retiree.benefit_from, through)
+        return self.stated * growth.since(self.benefit_from, through)
 
     def saved(self, through: int) -> Decimal:
         return self.savings and self.savings * self.indexes.savings.since(
@@ -50,13 +53,20 @@ class Target:
         )
 
     def other_income(self, through: int) -> Decimal:
-        return self.counts * self.benefit(through) + self.saved(through)
+        if (income := self._other_incomes.get(through)) is None:
+            income = self.counts * self.benefit(through)
+            if self.savings:
+                income += self.saved(through)
+            self._other_incomes[through] = income
+        return income
 
     @property
     def standard(self) -> Growth:
         """What income, or the pension alone, is to keep up with."""
-        growth = {"replacement-ratio": self.wages, "fixed": self.indexes.fixed}
-        found = growth.get(self.policy.target, self.indexes.prices)
+        if (target := self.policy.target) == "replacement-ratio":
+            found = self.wages
+        else:
+            found = self.indexes.fixed if target == "fixed" else self.indexes.prices
         assert found  # The terms see to it.
         return found
 
@@ -71,17 +81,18 @@ class Target:
 
     def line_pension(self) -> Decimal | None:
         """The starting pension that would have met the target line."""
-        line, salary = self.policy.target_line, self.retiree.salary
-        if not line or not salary:
+        line = self.policy.target_line
+        if not line or not (salary := self.retiree.salary):
             return None
         other = self.counts * (self.retiree.first_benefit or ZERO) + self.savings
         return ratio_on_line(line, salary) * salary * self.pay_counts - other
 
     def income(self, through: int) -> Decimal:
         """The total to be held, as it has grown."""
-        line, salary = self.policy.target_line, self.retiree.salary
+        line = self.policy.target_line
+        salary = self.retiree.salary if line else None
         # Until Social Security starts, a pension raised to the line could never come down again.
-        if line and salary and self.wages and self.day >= self.retiree.benefit_from:
+        if line and salary and self.wages and self.day >= self.benefit_from:
             grown = salary * self.wages.since(self.retiree.start, through)
             return ratio_on_line(line, salary) * grown * self.pay_counts
         return (self.pension + self.opening) * self.growth(through)
@@ -90,7 +101,7 @@ class Target:
         """T at the end of a year. Before the first, it is P."""
         if through < self.day.year:
             return self.pension
-        if not self.policy.holds_income:
+        if not self.holds_income:
             return self.pension * self.growth(through)
         if self.policy.method == "exact":
             return self.income(through) - self.other_income(through)
@@ -100,18 +111,18 @@ class Target:
             c = self.standard.change(self.day, year)
             gap = saved * (self.indexes.savings.change(self.retiree.start, year) - c)
             if benefit and (growth := self.indexes.social_security):
-                gap += benefit * (growth.change(self.retiree.benefit_from, year) - c)
+                gap += benefit * (growth.change(self.benefit_from, year) - c)
             target *= 1 + c - gap / self.pension
             if target <= 0:
                 break
         return target
 
     def starting_ratio(self) -> Decimal | None:
-        retiree = self.retiree
-        if not retiree.salary or retiree.first_benefit is None:
+        salary, benefit = self.retiree.salary, self.retiree.first_benefit
+        if not salary or benefit is None:
             return None
-        other = self.counts * retiree.first_benefit + self.savings
-        return (ledger.starting_amount(retiree.ledger) + other) / (retiree.salary * self.pay_counts)
+        other = self.counts * benefit + self.savings
+        return (ledger.starting_amount(self.retiree.ledger) + other) / (salary * self.pay_counts)
 
     def savings_growth_needed(self, granted: Decimal, year: int) -> Decimal | None:
         """The level yearly growth of savings that would keep total income's purchasing power."""
