@@ -81,7 +81,8 @@ class Checker:
                     tuple(values) in repeated
                     and firsts.setdefault(tuple(values), identifier) != identifier
                 ):
-                    yield Finding("duplicate", pk, identifier, f"Like {firsts[tuple(values)]}")
+                    detail = f"Like member {firsts[tuple(values)]}"
+                    yield Finding("duplicate", pk, identifier, detail)
 
     def _deleted(self) -> Iterator[Finding]:
         last = Valuation.objects.originals().filter(plan=self.plan, date__lt=self.day).first()

@@ -3,6 +3,7 @@ from django.contrib import admin
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils import timezone
+from sqlalchemy import case
 
 from actuarial.checks import CHECKS
 from jobs.actors import Actor
@@ -37,7 +38,9 @@ def findings_blocks(request: HttpRequest, calculation: Calculation) -> list[Bloc
     if not counts:
         return [Note("The checks found nothing.", "good")]
     errors = findings.c.check.in_([name for name, check in CHECKS.items() if check.is_error])
-    found = Lines(findings, calculation.job, search=searched(request), first=[errors.desc()])
+    # The rarest first, so that thousands of one kind do not bury the rest.
+    first = [errors.desc(), case(counts, value=findings.c.check), findings.c.check]
+    found = Lines(findings, calculation.job, search=searched(request), first=first)
     page = found.page(request.GET.get("page"), 50)
     urls = [reverse("admin:plans_member_change", args=[r.member]) if r.member else "" for r in page]
     return [
