@@ -6,9 +6,6 @@ from functools import lru_cache
 CENT = Decimal("0.01")
 EXACT = Context(prec=50, rounding=ROUND_HALF_UP)
 _NOISE = Decimal("1e-20")
-_HUNDRED = Decimal(100)
-_HALF = EXACT.fma(_NOISE, 50, Decimal("0.5"))
-_MINUS_HALF = _HALF.copy_negate()
 
 
 def to_cent(amount: Decimal) -> Decimal:
@@ -22,8 +19,7 @@ def down_to_cent(amount: Decimal) -> Decimal:
 
 
 def as_cents(amount: Decimal) -> int:
-    """The same rounding as `to_cent`, in one step: a review makes a million of these."""
-    return int(amount.fma(_HUNDRED, _HALF if amount >= 0 else _MINUS_HALF, EXACT))
+    return int(to_cent(amount) * 100)
 
 
 def from_cents(cents: int) -> Decimal:
