@@ -7,7 +7,7 @@ demo: install
 	$(BIN)/python manage.py demo $(if $(PORT),--port $(PORT))
 
 test: .venv/requirements-dev.installed
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 lint: .venv/requirements-dev.installed
 	$(BIN)/ruff check .

@@ -1,7 +1,8 @@
 """Array types, and sets of columns that travel together."""
 
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, fields
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,12 +12,53 @@ Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Dates = NDArray[np.datetime64]
 Texts = NDArray[np.str_]
+# Python's own values, such as Decimals and dates. Arithmetic on them stays exact.
+Objects = NDArray[Any]
 Arrays = dict[str, NDArray[Any]]
+
+
+def objects(values: Iterable[Any]) -> Objects:
+    return np.fromiter(values, object)
+
+
+def only(where: Flags, values: Any, otherwise: Any = None) -> Objects:
+    found: Objects = np.where(where, values, otherwise)
+    return found
+
+
+def each(function: Callable[..., Any], *columns: Any) -> Objects:
+    """A function of single values, applied down columns. A lone value serves every row."""
+    found: Objects = np.frompyfunc(function, len(columns), 1)(*columns)
+    return found
+
+
+def grouped(*columns: NDArray[Any]) -> tuple[Ints, Ints]:
+    """The first record with each distinct row of some columns, and each record's group."""
+    found = [np.unique(column, return_inverse=True) for column in columns]
+    codes = np.ravel_multi_index([at for _, at in found], [max(len(v), 1) for v, _ in found])
+    _, firsts, places = np.unique(codes, return_index=True, return_inverse=True)
+    return firsts, places
+
+
+def split(*columns: NDArray[Any]) -> Iterator[tuple[tuple[Any, ...], Flags]]:
+    """Each distinct row of some columns, in order, and the records that have it."""
+    firsts, places = grouped(*columns)
+    for place, first in enumerate(firsts):
+        yield tuple(column[first].item() for column in columns), places == place
 
 
 @dataclass(frozen=True)
 class Columns:
     """Arrays of one length, with one entry for each record."""
+
+    # What `of` puts in a column that it is not given.
+    blanks: ClassVar[dict[str, Any]] = {}
+
+    @classmethod
+    def of(cls, size: int, **given: Any) -> Self:
+        """Records numbered from 0, with only the columns that matter. A lone value fills one."""
+        columns = cls.blanks | {"key": np.arange(size)} | given
+        return cls(**{f.name: np.full(size, columns[f.name]) for f in fields(cls)})
 
     def __len__(self) -> int:
         return len(getattr(self, fields(self)[0].name))

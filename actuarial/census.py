@@ -8,10 +8,12 @@ from typing import Self
 import numpy as np
 
 from actuarial.arrays import Arrays, Columns, Dates, Flags, Floats, Ints, Texts
+from actuarial.forms import LIFE
 
 STATUSES = ("active", "deferred", "retired")
 ACTIVE, DEFERRED, RETIRED = range(3)
 OUT = -1
+NEVER = np.datetime64("NaT", "D")
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,11 @@ class People(Columns):
     final_pay: Floats
     social_security: Floats
 
+    blanks = {
+        "member_id": "", "hire": NEVER, "exit": NEVER, "exit_reason": "", "tier": 0, "group": "",
+        "weight": 1.0, "final_pay": np.nan, "social_security": np.nan,
+    }  # fmt: skip
+
 
 @dataclass(frozen=True)
 class Salaries(Columns):
@@ -38,6 +45,8 @@ class Salaries(Columns):
     person: Ints
     year: Ints
     amount: Floats
+
+    blanks = {"person": 0, "year": 0, "amount": 0.0}
 
 
 @dataclass(frozen=True)
@@ -57,6 +66,12 @@ class Pensions(Columns):
     year_ago: Floats
     corrected: Floats
     paid: Floats
+
+    blanks = {
+        "person": 0, "start": NEVER, "end": NEVER, "survives": -1, "counts_from": NEVER,
+        "amount": 1.0, "weight": 1.0, "form": LIFE, "spouse_birth": NEVER, "disabled": False,
+        "year_ago": 0.0, "corrected": 0.0, "paid": 0.0,
+    }  # fmt: skip
 
 
 @dataclass(frozen=True)

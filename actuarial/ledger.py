@@ -44,7 +44,7 @@ def amount_on(ledger: Sequence[Entry], day: date) -> Decimal:
 
 
 def starting_amount(ledger: Sequence[Entry]) -> Decimal:
-    return ledger[0].amount if len(ledger) == 1 else amount_on(ledger, date.min)
+    return amount_on(ledger, date.min)
 
 
 def amount_before_review(ledger: Sequence[Entry], day: date, year: int) -> Decimal:

@@ -5,25 +5,26 @@ from functools import lru_cache
 
 CENT = Decimal("0.01")
 EXACT = Context(prec=50, rounding=ROUND_HALF_UP)
+# A ratio such as 310 / 300 has no last digit, which can leave a true whole or half cent just short.
 _NOISE = Decimal("1e-20")
-
-
-def to_cent(amount: Decimal) -> Decimal:
-    """Round half up to the cent."""
-    # A ratio such as 310 / 300 has no last digit, which can leave a true half cent just short.
-    return EXACT.quantize(EXACT.quantize(amount, _NOISE), CENT)
-
-
-def down_to_cent(amount: Decimal) -> Decimal:
-    return EXACT.quantize(amount, _NOISE).quantize(CENT, ROUND_FLOOR, EXACT)
+_HUNDRED, _HALF = Decimal(100), Decimal("0.5") + 100 * _NOISE
 
 
 def as_cents(amount: Decimal) -> int:
-    return int(to_cent(amount) * 100)
+    """Round half up to whole cents."""
+    return int(EXACT.fma(amount, _HUNDRED, -_HALF if amount.is_signed() else _HALF))
 
 
 def from_cents(cents: int) -> Decimal:
-    return Decimal(cents).scaleb(-2)
+    return CENT * cents
+
+
+def to_cent(amount: Decimal) -> Decimal:
+    return from_cents(as_cents(amount))
+
+
+def down_to_cent(amount: Decimal) -> Decimal:
+    return EXACT.add(amount, _NOISE).quantize(CENT, ROUND_FLOOR, EXACT)
 
 
 @lru_cache

@@ -10,7 +10,7 @@ import numpy as np
 
 from actuarial import dates
 from actuarial.annuities import Annuity, by_cohort, by_time
-from actuarial.arrays import Flags, Floats, Ints
+from actuarial.arrays import Flags, Floats, Ints, split
 from actuarial.census import ACTIVE, OUT, Census, People
 from actuarial.economy import NOW, Economy
 from actuarial.engine import records
@@ -158,17 +158,13 @@ class Valuer:
                 form, usual = parse_form(code), self.lives(members).usual_gap
                 unknown = np.isnat(pensions.spouse_birth[which])
                 gap = np.where(unknown, usual, spouses[which] - ages[which])
-                traits = np.array(
-                    [
-                        gap * bool(form.survivor_share),
-                        np.maximum(form.certain_years - run[which], 0),
-                        pensions.disabled[which],
-                    ]
-                ).T
-                kinds, kind = np.unique(traits, axis=0, return_inverse=True)
-                for place, (older, left, disabled) in enumerate(kinds.tolist()):
+                for (older, left, disabled), alike_in in split(
+                    gap * bool(form.survivor_share),
+                    np.maximum(form.certain_years - run[which], 0),
+                    pensions.disabled[which],
+                ):
                     rest = form._replace(certain_years=left)
-                    yield Promise(members, rest, older, bool(disabled)), which[kind == place]
+                    yield Promise(members, rest, older, disabled), which[alike_in]
 
     def annuity(self, promise: Promise) -> Annuity:
         return self.lives(promise.members).in_form(*promise[1:])

@@ -1,6 +1,7 @@
 from datetime import date
 from typing import Any, ClassVar
 
+import numpy as np
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
@@ -9,6 +10,7 @@ from django.utils import timezone
 from simple_history.models import HistoricalRecords
 
 from actuarial import series, tables
+from actuarial.arrays import Ints
 from actuarial.dates import is_month_day
 from actuarial.terms.base import Terms
 from actuarial.terms.basis import BasisTerms
@@ -67,6 +69,11 @@ class Plan(Record):
 
     def __str__(self) -> str:
         return self.name
+
+    def tier_places(self, keys: Ints) -> Ints:
+        """The position of each of some tiers among the plan's. A blank tier is the first."""
+        places = {pk: place for place, pk in enumerate(self.tier_set.values_list("pk", flat=True))}
+        return np.array([places.get(key, 0) for key in keys.tolist()], dtype=np.int64)
 
     def lock(self) -> None:
         """Wait for, then hold off, other loads and ledger postings until the transaction ends."""

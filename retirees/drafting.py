@@ -8,12 +8,10 @@ from django.db import transaction
 
 from actuarial.errors import Refusal
 from actuarial.increases import review as rules
-from actuarial.increases.retiree import effective_day
 from actuarial.money import as_cents
 from jobs import queue as jobs
 from jobs.actors import Actor
 from jobs.runner import Attempt, Done
-from retirees import valuing
 from retirees.inputs import Inputs, covers
 from retirees.models import Pension, Policy, Review, Status
 from retirees.summary import summarize
@@ -49,7 +47,7 @@ def run(attempt: Attempt) -> Done:
     with snapshot():
         inputs = Inputs.read(review.policy, review.year)
         left_out, setup = _left_out(review, inputs), inputs.setup
-        prices = valuing.prices(review.plan, effective_day(setup.policy, setup.year))
+        prices = inputs.prices(review.plan)
     attempt.report(0.4, "Working out the increases")
     covered = dict(inputs.retirees())
     retirees = list(covered.values())
@@ -61,7 +59,7 @@ def run(attempt: Attempt) -> Done:
         about = {
             name: inputs.arrays[name][list(covered)].tolist() for name in ("member_id", "weight")
         }
-        writer.add_lines(review_lines, about | _columns(outcome.lines))
+        writer.add_lines(review_lines, about | _columns(outcome))
         summary = summarize(setup, retirees, outcome, prices, review.plan.private)
         writer.seal(summary | {"not_covered": left_out, "fingerprints": inputs.fingerprints()})
     return Done(writer.id, lambda: _publish(review))
@@ -83,15 +81,10 @@ def _left_out(review: Review, inputs: Inputs) -> dict[str, int]:
     return {"not_started": later, "ended": others.count() - later}
 
 
-def _columns(lines: Sequence[rules.Line]) -> dict[str, Sequence[Any]]:
-    by_name = dict(zip(rules.Line._fields, zip(*lines, strict=True), strict=False))
-
-    def column(name: str, convert: Any) -> list[Any]:
-        return [None if value is None else convert(value) for value in by_name.get(name, ())]
-
+def _columns(outcome: rules.Outcome) -> dict[str, Sequence[Any]]:
+    listed, rest = outcome.listed, ("measured_from", "limited_by", "flagged", "exception")
     return (
-        {"pension": column("key", int), "flagged": column("flagged", bool)}
-        | {name: column(name, as_cents) for name in MONEY}
-        | {name: column(name, float) for name in REVIEW_RATES}
-        | {name: column(name, str) for name in ("measured_from", "limited_by", "exception")}
+        {"pension": listed("key")}
+        | {name: [None if v is None else as_cents(v) for v in listed(name)] for name in MONEY}
+        | {name: listed(name) for name in (*REVIEW_RATES, *rest)}
     )

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import cache
 from math import isnan
 from typing import Self
 
@@ -16,12 +17,13 @@ from pydantic import BaseModel
 
 from actuarial import dates, ledger
 from actuarial.arrays import Arrays
+from actuarial.census import Census, Pensions, People, Salaries
 from actuarial.increases.growth import ZERO
 from actuarial.increases.retiree import Retiree, effective_day
 from actuarial.money import exact, from_cents
 from actuarial.series import Series
 from actuarial.terms.policy import PolicyTerms
-from plans.models import ExitReason
+from plans.models import ExitReason, Plan
 from retirees import valuing
 from retirees.indexes import series_of
 from retirees.models import LedgerEntry, Pension, Policy
@@ -71,6 +73,11 @@ class Inputs:
             exit=("member__exit_date", DAY),
             exit_reason=("member__exit_reason", str),
             weight=(Coalesce("weight", "member__weight"), np.float64),
+            sex=("member__sex", str),
+            tier=(Coalesce("member__tier", 0, output_field=BigIntegerField()), np.int64),
+            form=("form", str),
+            spouse_birth=("spouse_birth_date", DAY),
+            disabled=("disabled", bool),
             **optional,
         ) | read_columns(
             entries,
@@ -106,50 +113,65 @@ class Inputs:
             "a pension or a death": records.hexdigest(),
         }
 
+    def prices(self, plan: Plan) -> valuing.Prices | None:
+        """What 1 a year more of each pension would cost."""
+        column, size = self.arrays, len(self.arrays["key"])
+        own = {name: column[name] for name in ("sex", "birth", "group")}
+        terms = {name: column[name] for name in ("key", "start", "form", "spouse_birth")}
+        left_disabled = (column["exit_reason"] == ExitReason.DISABLED) & (column["survivor_of"] < 0)
+        census = Census(
+            People.of(size, tier=plan.tier_places(column["tier"]), **own),
+            Salaries.of(0),
+            Pensions.of(
+                size, person=np.arange(size), disabled=column["disabled"] | left_disabled, **terms
+            ),
+        )
+        return valuing.prices(plan, effective_day(self.setup.policy, self.setup.year), census)
+
     def retirees(self) -> Iterator[tuple[int, Retiree]]:
         """Each pension that the review covers, with its place in the arrays."""
-        column = {name: array.tolist() for name, array in self.arrays.items()}
-        hire, left = self.arrays["hire"], self.arrays["exit"]
-        served = np.where(np.isnat(left), np.nan, dates.completed_months(hire, left + 1) / 12)
-        service = np.where(
-            np.isnan(self.arrays["service"]), served, self.arrays["service"]
-        ).tolist()
+        arrays = self.arrays
+        column = cache(lambda name: arrays[name].tolist())
+
+        def money(name: str) -> list[Decimal | None]:
+            return [None if cents == BLANK else from_cents(cents) for cents in column(name)]
+
         entries = defaultdict(list)
-        for pension, kind, effective, cents, review in zip(
-            *(column[f"entry_{n}"] for n in ("pension", "kind", "effective", "amount", "year")),
+        for pension, kind, effective, amount, review in zip(
+            *(column(f"entry_{name}") for name in ("pension", "kind", "effective")),
+            money("entry_amount"),
+            column("entry_year"),
             strict=True,
         ):
-            entry = ledger.Entry(kind, effective, from_cents(cents), review or None)
-            entries[pension].append(entry)
-        year, died = self.setup.year, ExitReason.DIED.value
-        day = effective_day(self.setup.policy, year)
-        everyone = [
-            Retiree(
-                key=key,
-                start=column["start"][i],
-                ledger=ledger.in_order(entries[key]),
-                social_security=_money(column["social_security"][i]),
-                social_security_from=column["social_security_from"][i],
-                final_average_salary=_money(column["final_average_salary"][i]),
-                own_savings=_money(column["own_savings"][i]) or ZERO,
-                birth=column["birth"][i],
-                service=None if isnan(service[i]) else exact(service[i]),
-                group=column["group"][i],
-                weight=exact(column["weight"][i]),
-                died=column["exit_reason"][i] == died and column["exit"][i] < day,
-            )
-            for i, key in enumerate(column["key"])
-        ]
+            entries[pension].append(ledger.Entry(kind, effective, amount, review or None))
+        year, day = self.setup.year, effective_day(self.setup.policy, self.setup.year)
+        hire, left = arrays["hire"], arrays["exit"]
+        served = np.where(np.isnat(left), np.nan, dates.completed_months(hire, left + 1) / 12)
+        service = np.where(np.isnan(arrays["service"]), served, arrays["service"])
+        fields = {
+            "ledger": (ledger.in_order(entries[key]) for key in column("key")),
+            "social_security": money("social_security"),
+            "final_average_salary": money("final_average_salary"),
+            "own_savings": (amount or ZERO for amount in money("own_savings")),
+            "service": (None if isnan(years) else exact(years) for years in service.tolist()),
+            "weight": map(exact, column("weight")),
+            "inherited_ratio": [None] * len(left),
+            "died": (
+                (arrays["exit_reason"] == ExitReason.DIED) & (left < np.datetime64(day))
+            ).tolist(),
+        }
+        given = (fields[name] if name in fields else column(name) for name in Retiree._fields)
+        everyone = list(map(Retiree._make, zip(*given, strict=True)))
         own = {
             member: retiree
             for member, retiree, dead in zip(
-                column["member"], everyone, column["survivor_of"], strict=True
+                column("member"), everyone, column("survivor_of"), strict=True
             )
             if dead == BLANK
         }
         for i, retiree in enumerate(everyone):
-            if retiree.start.year <= year and (column["end"][i] or day) >= day:
-                if dead := own.get(column["survivor_of"][i]):
+            if retiree.start.year <= year and (column("end")[i] or day) >= day:
+                if dead := own.get(column("survivor_of")[i]):
                     retiree = retiree._replace(
                         inherited_ratio=dead.starting_ratio,
                         service=retiree.service or dead.service,
@@ -162,10 +184,6 @@ def covers(policy: PolicyTerms, year: int) -> Q:
     """Pensions that have started by the year's end, and are in payment when it takes effect."""
     day = effective_day(policy, year)
     return Q(start_date__lte=date(year, 12, 31)) & (Q(end_date=None) | Q(end_date__gte=day))
-
-
-def _money(cents: int) -> Decimal | None:
-    return None if cents == BLANK else from_cents(cents)
 
 
 def _digest(text: str) -> str:

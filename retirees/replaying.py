@@ -15,7 +15,6 @@ from actuarial.increases.review import review
 from jobs import queue as jobs
 from jobs.actors import Actor
 from jobs.runner import Attempt, Done
-from retirees import valuing
 from retirees.inputs import Inputs
 from retirees.models import Policy, Replay
 from retirees.summary import summarize
@@ -94,7 +93,7 @@ def _years(replay: Replay, policy: Policy) -> Iterator[dict[str, Any]]:
         outcome = review(retirees, setup.policy, setup.series, year, setup.funded_ratio)
         for line in outcome.lines:
             granted[line.key].append(ledger.Entry(ledger.INCREASE, day, line.pension_after, year))
-        found = summarize(setup, retirees, outcome, valuing.prices(replay.plan, day), private=False)
+        found = summarize(setup, retirees, outcome, inputs.prices(replay.plan), private=False)
         before, cost = float(found["total_before"]), found["cost"]
         yield {
             key: found[key] for key in ("retirees", "exceptions", "ratio_after", "budget_share")

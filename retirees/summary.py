@@ -1,18 +1,17 @@
 """The totals of a review, its cost, and what its approver should know."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
-from functools import cache
-from operator import attrgetter, mul
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from actuarial import ledger
+from actuarial.arrays import Arrays, Flags, Floats, Objects, objects
 from actuarial.increases.retiree import Retiree, effective_day
-from actuarial.increases.review import Line, Outcome
+from actuarial.increases.review import Outcome
 from actuarial.money import to_cent
 from actuarial.series import Reader, period_name
 from actuarial.totals import head_count
@@ -21,7 +20,6 @@ from retirees.valuing import Prices
 
 # Internal Revenue Code 436(c).
 LEAST_FUNDED = 0.8
-Pairs = Sequence[tuple[Retiree, Line]]
 
 
 def summarize(
@@ -31,9 +29,12 @@ def summarize(
     prices: Prices | None,
     private: bool,
 ) -> dict[str, Any]:
-    pairs = list(zip(retirees, outcome.lines, strict=True))
-    before, after = _total(pairs, "pension_before"), _total(pairs, "pension_after")
-    cost = _cost(pairs, after - before, prices)
+    lines = outcome.columns | {"weight": objects(retiree.weight for retiree in retirees)}
+    lines |= {name: lines[f"pension_{name}"] * lines["weight"] for name in ("before", "after")}
+    people = lines["people"] = lines["weight"].astype(np.float64)
+    pay = lines["salary"].astype(np.float64)
+    before, after = _total(lines["before"]), _total(lines["after"])
+    cost = _cost(lines, after - before, prices)
     changes = {role: float(change) for role, change in outcome.changes.items()}
     warnings = [*setup.policy.cautions(), *_warnings(setup, retirees, outcome)]
     if private and after > before and (cost["funded_ratio_after"] or 1) < LEAST_FUNDED:
@@ -44,15 +45,15 @@ def summarize(
         )
     return {
         "effective": effective_day(setup.policy, setup.year).isoformat(),
-        "retirees": _people(pairs),
-        "increased": _people(p for p in pairs if p[1].pension_after > p[1].pension_before),
-        "flagged": _people(p for p in pairs if p[1].flagged),
-        "exceptions": _people(p for p in pairs if p[1].exception),
+        "retirees": _count(people),
+        "increased": _count(people[lines["pension_after"] > lines["pension_before"]]),
+        "flagged": _count(people[lines["flagged"]]),
+        "exceptions": _count(people[lines["exception"] != ""]),
         "total_before": str(before),
         "total_after": str(after),
-        "ratio_held": _mean(pairs, "ratio_held", "salary"),
-        "ratio_after": _mean(pairs, "ratio_after", "salary"),
-        "purchasing_power": _mean(pairs, "purchasing_power", "pension_after"),
+        "ratio_held": _mean(lines["ratio_held"], pay * people),
+        "ratio_after": _mean(lines["ratio_after"], pay * people),
+        "purchasing_power": _mean(lines["purchasing_power"], lines["after"].astype(np.float64)),
         "social_security_change": changes.get("Social Security"),
         "wage_change": changes.get("Wages"),
         "price_change": changes.get("Prices"),
@@ -68,29 +69,25 @@ def summarize(
                 for figure in reader.used
             }
         ),
-        "by_pay": _bands(pairs, _pay_bands(pairs)),
-        "by_year": _bands(pairs, _year_bands(pairs, setup.year)),
+        "by_pay": _bands(lines, _pay_bands(pay)),
+        "by_year": _bands(lines, _year_bands(retirees, setup.year)),
         "budget_share": float(outcome.budget_share),
         "cost": cost,
         "warnings": warnings,
     }
 
 
-def _people(pairs: Iterable[tuple[Retiree, Line]]) -> float:
-    return head_count(float(sum([retiree.weight for retiree, _ in pairs])))
+def _count(people: Floats) -> float:
+    return head_count(float(people.sum()))
 
 
-def _total(pairs: Pairs, name: str) -> Decimal:
-    amount = attrgetter(name)
-    return to_cent(sum([amount(line) * each.weight for each, line in pairs], Decimal(0)))
+def _total(amounts: Objects) -> Decimal:
+    return to_cent(sum(amounts, Decimal(0)))
 
 
-def _mean(pairs: Pairs, name: str, by: str) -> float | None:
-    value, size = attrgetter(name), attrgetter(by)
-    values = [each for _, line in pairs if (each := value(line))]
-    weights = [size(line) * retiree.weight for retiree, line in pairs if value(line)]
-    whole = sum(weights)
-    return float(sum(map(mul, values, weights)) / whole) if whole else None
+def _mean(values: Floats, weights: Floats) -> float | None:
+    known = (values > 0) & (weights > 0)
+    return float(np.average(values[known], weights=weights[known])) if known.any() else None
 
 
 def _figures_of_year(reader: Reader, year: int) -> str:
@@ -103,58 +100,45 @@ def _figures_of_year(reader: Reader, year: int) -> str:
     )
 
 
-def _pay_bands(pairs: Pairs) -> list[tuple[int, str]]:
+def _pay_bands(pay: Floats) -> Iterator[tuple[str, Flags]]:
     """Fifths of the retirees, by final pay grown to today."""
-    pay = np.array([float(line.salary or "nan") for _, line in pairs])
     known = pay[~np.isnan(pay)]
     edges = np.unique(np.quantile(known, [0.2, 0.4, 0.6, 0.8]).round(-2)) if known.size else known
-    names = [f"${low:,.0f} to ${high:,.0f}" for low, high in zip([0, *edges], edges, strict=False)]
-    names += [f"${edges[-1]:,.0f} and over" if edges.size else "", "Not known"]
-    places = np.where(np.isnan(pay), len(edges) + 1, np.searchsorted(edges, pay, side="right"))
-    return [(place, names[place]) for place in places.tolist()]
+    for low, high in pairwise([0, *edges, np.inf]):
+        name = f"${low:,.0f} to ${high:,.0f}" if high < np.inf else f"${low:,.0f} and over"
+        yield name, (low <= pay) & (pay < high)
+    yield "Not known", np.isnan(pay)
 
 
-def _year_bands(pairs: Pairs, year: int) -> list[tuple[int, str]]:
+def _year_bands(retirees: Sequence[Retiree], year: int) -> Iterator[tuple[str, Flags]]:
     """Single years for the last five, and five at a time before."""
-
-    @cache
-    def band(start: int) -> tuple[int, str]:
-        last = year - (year - start) // 5 * 5
-        return (start, str(start)) if last == year else (last, f"{last - 4} to {last}")
-
-    return [band(retiree.start.year) for retiree, _ in pairs]
+    starts = np.array([retiree.start.year for retiree in retirees], dtype=np.int64)
+    lasts = np.where(starts > year - 5, starts, year - (year - starts) // 5 * 5)
+    for last in np.unique(lasts).tolist():
+        yield str(last) if last > year - 5 else f"{last - 4} to {last}", lasts == last
 
 
-def _bands(pairs: Pairs, bands: list[tuple[int, str]]) -> list[dict[str, Any]]:
-    grouped = defaultdict(list)
-    for pair, band in zip(pairs, bands, strict=True):
-        grouped[band].append(pair)
+def _bands(lines: Arrays, bands: Iterable[tuple[str, Flags]]) -> list[dict[str, Any]]:
     rows = []
-    for (_, name), alike in sorted(grouped.items(), key=lambda item: item[0]):
-        before = _total(alike, "pension_before")
-        added = _total(alike, "pension_after") - before
-        rows.append(
-            {
-                "band": name,
-                "retirees": _people(alike),
-                "before": float(before),
-                "added": float(added),
-            }
-            | {"increase": float(added / before) if before else None}
-        )
+    for name, alike in bands:
+        if alike.any():
+            before = _total(lines["before"][alike])
+            added = _total(lines["after"][alike]) - before
+            rows.append(
+                {"band": name, "retirees": _count(lines["people"][alike]), "before": float(before)}
+                | {"added": float(added), "increase": float(added / before) if before else None}
+            )
     return rows
 
 
-def _cost(pairs: Pairs, cash: Decimal, prices: Prices | None) -> dict[str, Any]:
+def _cost(lines: Arrays, cash: Decimal, prices: Prices | None) -> dict[str, Any]:
     cost: dict[str, Any] = {"cash": float(cash)}
     cost |= dict.fromkeys(("present_value", "funded_ratio_before", "funded_ratio_after"))
     if prices is None:
         return cost
-    worth = [(float(r.weight) * prices.annuities.get(r.key, 0), line) for r, line in pairs]
-    value = sum(each * float(line.pension_after - line.pension_before) for each, line in worth)
-    assumed = prices.assumed_increase * sum(
-        each * float(line.pension_before) for each, line in worth
-    )
+    annuities = np.array([prices.annuities[key] for key in lines["key"].tolist()])
+    value = float(annuities @ (lines["after"] - lines["before"]).astype(np.float64))
+    assumed = prices.assumed_increase * float(annuities @ lines["before"].astype(np.float64))
     if prices.assets is not None and prices.liability:
         cost["funded_ratio_before"] = prices.assets / prices.liability
         cost["funded_ratio_after"] = prices.assets / (prices.liability + value - assumed)

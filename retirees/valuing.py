@@ -26,7 +26,7 @@ class Prices:
 class Source(Protocol):
     def funded_ratio(self, plan: Plan, day: date) -> float | None: ...
 
-    def prices(self, plan: Plan, day: date) -> Prices | None: ...
+    def prices(self, plan: Plan, day: date, census: Census) -> Prices | None: ...
 
     def member_on(self, member: Member, day: date) -> tuple[Setup, Census]: ...
 
@@ -42,8 +42,8 @@ def funded_ratio(plan: Plan, day: date) -> float | None:
     return _sources[0].funded_ratio(plan, day)
 
 
-def prices(plan: Plan, day: date) -> Prices | None:
-    return _sources[0].prices(plan, day)
+def prices(plan: Plan, day: date, census: Census) -> Prices | None:
+    return _sources[0].prices(plan, day, census)
 
 
 def member_on(member: Member, day: date) -> tuple[Setup, Census]:

@@ -45,4 +45,4 @@ def worth_by_year(pension: Pension) -> Iterator[dict[str, Any]]:
 
 def _figures(line: Line, ending: str) -> dict[str, float | None]:
     found = {"ratio": line.ratio_after, "power": line.purchasing_power}
-    return {name + ending: None if value is None else float(value) for name, value in found.items()}
+    return {name + ending: value for name, value in found.items()}

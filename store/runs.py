@@ -55,12 +55,16 @@ class Writer:
 
     def add_lines(self, table: Table, columns: Mapping[str, Sequence[Any]]) -> None:
         size = len(next(iter(columns.values())))
+        # SQLite's driver is slow to bind a blank, and a column that is left out is blank too.
+        columns = {n: cells for n, cells in columns.items() if any(c is not None for c in cells)}
+        names = ["run_id", *columns]
         with engine().begin() as store:
             insert_rows(
                 store.connection.driver_connection,
                 table.name,
-                ["run_id", *columns],
+                names,
                 zip([self.id] * size, *columns.values(), strict=True),
+                [table.c[name].type.compile(store.dialect).lower() for name in names],
             )
 
     def seal(self, figures: Mapping[str, Any]) -> None:

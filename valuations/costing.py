@@ -12,7 +12,7 @@ from plans.models import Basis, Member, Plan
 from retirees.valuing import Prices
 from store.runs import summary_of
 from valuations.frozen import setup_of
-from valuations.inputs import read_census, read_member, read_terms
+from valuations.inputs import read_member, read_terms
 from valuations.models import Valuation
 from valuations.trend import usual_basis
 
@@ -26,7 +26,7 @@ class Valuations:
         latest = _latest(plan, day)
         return summary_of(latest.job)["funding"]["funded_ratio"] if latest else None
 
-    def prices(self, plan: Plan, day: date) -> Prices | None:
+    def prices(self, plan: Plan, day: date, census: Census) -> Prices | None:
         latest = _latest(plan, day)
         if latest is None:
             return None
@@ -34,10 +34,8 @@ class Valuations:
         # The assumptions as they were valued, and the tiers as they are now.
         now = read_terms(latest.basis, day)
         setup = now.model_copy(update={"basis": then.basis, "tables": now.tables | then.tables})
-        valuer, annuities = Valuer(setup), dict[int, float]()
-        for census in read_census(plan, day, pay="none"):
-            factors = valuer.annuities(census, valuer.ages(census.people)[census.holders()] >= 0)
-            annuities |= zip(census.pensions.key.tolist(), factors.tolist(), strict=True)
+        valuer = Valuer(setup)
+        factors = valuer.annuities(census, valuer.ages(census.people)[census.holders()] >= 0)
         assumed = float(then.economy().pension_increase[NOW + max(setup.year - then.year - 1, 0)])
         return Prices(
             basis=latest.basis.name,
@@ -45,7 +43,7 @@ class Valuations:
             assets=summary["funding"]["assets"],
             liability=summary["totals"][liability_and_cost(then.basis.method)[0]],
             assumed_increase=assumed if latest.date < day else 0,
-            annuities=annuities,
+            annuities=dict(zip(census.pensions.key.tolist(), factors.tolist(), strict=True)),
         )
 
     def member_on(self, member: Member, day: date) -> tuple[Setup, Census]:

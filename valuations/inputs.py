@@ -89,15 +89,12 @@ def _supplemental(basis: Basis, fund: Fund) -> float | None:
 
 
 def read_census(
-    plan: Plan, day: date, size: int = CHUNK, *, pay: Literal["active", "all", "none"] = "active"
+    plan: Plan, day: date, size: int = CHUNK, *, pay: Literal["active", "all"] = "active"
 ) -> Iterator[Census]:
     """Everyone on the plan's records, a chunk at a time, so that memory stays flat."""
     members, after = Member.objects.filter(plan=plan).order_by("pk"), 0
     in_service = Q(member__exit_date=None) | Q(member__exit_date__gte=day)
-    paid, year = (
-        {"active": in_service, "all": Q(), "none": Q(pk=0)}[pay],
-        plan_year(day, plan.year_starts),
-    )
+    paid, year = in_service if pay == "active" else Q(), plan_year(day, plan.year_starts)
     while len(people := _people(members.filter(pk__gt=after)[:size], plan)):
         chunk = Q(member__plan=plan, member__gt=after, member__lte=int(people.key[-1]))
         yield Census(people, _salaries(chunk & paid, year), _pensions(chunk, day))
@@ -110,7 +107,6 @@ def read_member(member: Member, setup: Setup) -> Census:
 
 
 def _people(members: QuerySet[Member], plan: Plan) -> People:
-    tiers = {pk: place for place, pk in enumerate(plan.tier_set.values_list("pk", flat=True))}
     columns = read_columns(
         members,
         key=("pk", np.int64),
@@ -128,8 +124,7 @@ def _people(members: QuerySet[Member], plan: Plan) -> People:
     )
     columns["final_pay"] /= 100
     columns["social_security"] /= 100
-    places = [tiers.get(tier, 0) for tier in columns["tier"].tolist()]
-    columns["tier"] = np.array(places, dtype=np.int64)
+    columns["tier"] = plan.tier_places(columns["tier"])
     return People(**columns)
 
 

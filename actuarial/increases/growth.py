@@ -1,16 +1,19 @@
 """How each index has grown since a given day. Many retirees share a day, so results are kept."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
-from functools import cache
+from functools import cache, partial
 from math import prod
 
+from actuarial.arrays import each
 from actuarial.money import exact
 from actuarial.series import Reader, Series
 from actuarial.terms.policy import PolicyTerms
 
 ZERO, ONE = Decimal(0), Decimal(1)
+# Nothing has grown since this day, so it reads no figure that could be missing.
+UNREAD = date.max
 
 
 class Growth:
@@ -19,7 +22,11 @@ class Growth:
     ) -> None:
         """`yearly` gives a year's change. If `dated`, it can leave out those up to a month."""
         self._yearly, self._first_year, self._dated = yearly, first_year, dated
-        self.change, self.since = cache(self._change), cache(self._since)
+        self._change_in = cache(self._change)
+        # Each of these takes a column of days, and a year or a column of years.
+        self.change = partial(each, self._change_in)
+        self.since = partial(each, cache(self._since))
+        self.simply_since = partial(each, cache(self._simply_since))
 
     def months(self, day: date) -> int:
         """The months of its first year that count for a pension."""
@@ -29,6 +36,8 @@ class Growth:
         return 12 if self._first_year == "full" else 0
 
     def _change(self, day: date, year: int) -> Decimal:
+        if year < day.year:
+            return ZERO
         if year > day.year:
             return self._yearly(year, -1)
         if self._dated:
@@ -36,11 +45,14 @@ class Growth:
         months = self.months(day)
         return self._yearly(year, -1) * months / 12 if months else ZERO
 
-    def _since(self, day: date, through: int) -> Decimal:
-        return prod((1 + self.change(day, y) for y in range(day.year, through + 1)), start=ONE)
+    def _changes(self, day: date, through: int) -> Iterator[Decimal]:
+        return (self._change_in(day, year) for year in range(day.year, through + 1))
 
-    def simply_since(self, day: date, through: int) -> Decimal:
-        return sum((self.change(day, y) for y in range(day.year, through + 1)), ONE)
+    def _since(self, day: date, through: int) -> Decimal:
+        return prod((1 + change for change in self._changes(day, through)), start=ONE)
+
+    def _simply_since(self, day: date, through: int) -> Decimal:
+        return sum(self._changes(day, through), ONE)
 
 
 class Indexes:

@@ -1,11 +1,14 @@
 """From a target to the pension granted. docs/reviews.md gives the order."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
-from actuarial import ledger
-from actuarial.increases.growth import ZERO
+import numpy as np
+
+from actuarial.arrays import Objects, each, only
+from actuarial.increases.growth import ONE, ZERO
+from actuarial.increases.retiree import effective_day
 from actuarial.increases.targets import Target
 from actuarial.money import down_to_cent, exact, to_cent
 
@@ -18,64 +21,64 @@ def _years_between(first: date, last: date) -> float:
 
 
 def _ceilings(
-    target: Target, wanted: Decimal, before: Decimal, year: int, effective: date,
-    funded_ratio: float | None,
-) -> Iterator[tuple[str, Decimal]]:  # fmt: skip
+    target: Target, wanted: Objects, year: int, funded_ratio: float | None
+) -> Iterator[tuple[str, Objects]]:
     """Each limit in turn, with the most that it and those before it allow."""
-    policy, retiree = target.policy, target.retiree
+    policy, roll, before = target.policy, target.roll, target.roll.before
     if policy.share < 1:
-        floor = target.pension if policy.catch_up else before
-        yield "share of the need", (wanted := floor + exact(policy.share) * (wanted - floor))
+        floor = roll.pension if policy.catch_up else before
+        yield "share of the need", (wanted := floor + (wanted - floor) * exact(policy.share))
     if policy.cumulative_cap is not None:
-        most = target.pension * target.indexes.cumulative_cap.since(target.day, year)
-        yield "cumulative cap", (wanted := min(wanted, most))
+        most = roll.pension * target.indexes.cumulative_cap.since(roll.day, year)
+        yield "cumulative cap", (wanted := np.minimum(wanted, most))
     if policy.cap is not None:
-        yield (
-            "yearly cap",
-            (wanted := min(wanted, before * (1 + exact(policy.cap)) ** policy.every)),
+        most = before * (1 + exact(policy.cap)) ** policy.every
+        yield "yearly cap", (wanted := np.minimum(wanted, most))
+    if policy.smallest:
+        small = wanted < before * (1 + exact(policy.smallest))
+        yield "smallest increase", (wanted := only(small, np.minimum(wanted, before), wanted))
+    if policy.base_amount is not None:
+        base = exact(policy.base_amount)
+        rises = each(
+            lambda rise, old: rise * base / old if old > base else rise, wanted - before, before
         )
-    if wanted < before * (1 + exact(policy.smallest)):
-        yield "smallest increase", (wanted := min(wanted, before))
-    if policy.base_amount is not None and before > policy.base_amount:
-        yield (
-            "base amount",
-            (wanted := before + (wanted - before) * exact(policy.base_amount) / before),
-        )
+        yield "base amount", (wanted := before + rises)
     if policy.funded and funded_ratio is not None and funded_ratio < policy.funded.below:
-        yield "funded ratio", before + exact(policy.funded.share) * (wanted - before)
-    first = max(retiree.start.year, policy.from_year or 0)
-    if (year - first + 1) % policy.every:
-        yield "not due this year", before
-    if policy.waiting_years and _years_between(retiree.start, effective) < policy.waiting_years:
-        yield "waiting period", before
-    if policy.minimum_age and _years_between(retiree.birth, effective) < policy.minimum_age:
-        yield "minimum age", before
+        yield "funded ratio", before + (wanted - before) * exact(policy.funded.share)
+    if policy.every > 1:
+        first = each(lambda start: max(start.year, policy.from_year or 0), roll.start)
+        yield "not due this year", only((year - first + 1) % policy.every != 0, before, wanted)
+    for limit, since, years in (
+        ("waiting period", roll.start, policy.waiting_years),
+        ("minimum age", roll.birth, policy.minimum_age),
+    ):
+        if years:
+            early = each(_years_between, since, effective_day(policy, year)) < years
+            yield limit, only(early, before, wanted)
 
 
 def grant(
-    target: Target, wanted: Decimal, before: Decimal, year: int, effective: date,
-    funded_ratio: float | None,
-) -> tuple[Decimal, str]:  # fmt: skip
-    """The new pension, and the limit that set it, if one did."""
-    after, reason = max(before, to_cent(wanted)), ""
-    for limit, most in _ceilings(target, wanted, before, year, effective, funded_ratio):
-        if (allowed := max(before, to_cent(most))) < after:
-            after, reason = allowed, limit
+    target: Target, wanted: Objects, year: int, funded_ratio: float | None
+) -> tuple[Objects, Objects]:
+    """The new pensions, and the limit that set each, if one did."""
+    roll = target.roll
+    after, reasons = np.maximum(roll.before, each(to_cent, wanted)), np.full(len(roll), "", object)
+    for limit, most in _ceilings(target, wanted, year, funded_ratio):
+        allowed = np.maximum(roll.before, each(to_cent, most))
+        reasons[allowed < after] = limit
+        after = np.minimum(after, allowed)
     share, prices = target.policy.purchasing_power_floor, target.indexes.full_prices
     if share and prices:
-        retiree = target.retiree
-        worth = ledger.starting_amount(retiree.ledger) * prices.since(retiree.start, year)
-        if (least := to_cent(exact(share) * worth)) > after:
-            return least, FLOOR
-    return after, reason
+        least = each(to_cent, roll.first_pension * prices.since(roll.start, year) * exact(share))
+        reasons[least > after] = FLOOR
+        after = np.maximum(after, least)
+    return after, reasons
 
 
-def fit_budget(
-    increases: Sequence[Decimal], weights: Sequence[Decimal], budget: Decimal
-) -> tuple[Decimal, list[Decimal]]:
+def fit_budget(increases: Objects, weights: Objects, budget: Decimal) -> tuple[Decimal, Objects]:
     """The share of every increase that a budget allows, and the increases at that share."""
-    cost = sum((each * weight for each, weight in zip(increases, weights, strict=True)), ZERO)
+    cost = sum(increases * weights, ZERO)
     if cost <= budget:
-        return Decimal(1), list(increases)
+        return ONE, increases
     # Rounding to the nearest cent could overspend.
-    return budget / cost, [down_to_cent(each * budget / cost) for each in increases]
+    return budget / cost, each(down_to_cent, increases * budget / cost)

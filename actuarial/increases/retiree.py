@@ -1,11 +1,15 @@
 """What a review knows of a retiree, and the day from which it measures them."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, Self
+
+import numpy as np
 
 from actuarial import ledger
+from actuarial.arrays import Columns, Flags, Ints, Objects, objects, only
 from actuarial.dates import on_day
 from actuarial.increases.growth import ONE, ZERO
 from actuarial.terms.policy import PolicyTerms
@@ -80,3 +84,54 @@ def restart(
     elif not restarts:
         return day, ledger.starting_amount(retiree.ledger)
     return day, ledger.amount_before_review(retiree.ledger, as_of, day.year)
+
+
+@dataclass(frozen=True)
+class Roll(Columns):
+    """Retirees as columns, so that each step of a review is one pass. A blank amount is 0."""
+
+    start: Objects
+    birth: Objects
+    first_pension: Objects
+    # The pension that the review would raise.
+    before: Objects
+    # The day from which growth is measured, its year, and P.
+    day: Objects
+    day_year: Ints
+    pension: Objects
+    benefit_from: Objects
+    # Social Security as stated, once it has started, and as it was when the pension began.
+    stated: Objects
+    stated_known: Flags
+    first_benefit: Objects
+    first_known: Flags
+    salary: Objects
+    own_savings: Objects
+    service: Objects
+
+    @classmethod
+    def call(cls, retirees: Sequence[Retiree], policy: PolicyTerms, year: int) -> Self:
+        effective = effective_day(policy, year)
+        restarts = [restart(each, policy, year, effective) for each in retirees]
+        benefit_from = objects(each.benefit_from for each in retirees)
+        start = objects(each.start for each in retirees)
+        benefit = objects(each.social_security or ZERO for each in retirees)
+        known = np.array([each.social_security is not None for each in retirees], dtype=bool)
+        started, at_once = benefit_from <= date(year, 12, 31), benefit_from == start
+        return cls(
+            start=start,
+            birth=objects(each.birth for each in retirees),
+            first_pension=objects(ledger.starting_amount(each.ledger) for each in retirees),
+            before=objects(ledger.amount_on(each.ledger, effective) for each in retirees),
+            day=objects(day for day, _ in restarts),
+            day_year=np.array([day.year for day, _ in restarts], dtype=np.int64),
+            pension=objects(pension for _, pension in restarts),
+            benefit_from=benefit_from,
+            stated=only(started, benefit, ZERO),
+            stated_known=known | ~started,
+            first_benefit=only(at_once, benefit, ZERO),
+            first_known=known | ~at_once,
+            salary=objects(each.salary or ZERO for each in retirees),
+            own_savings=objects(each.own_savings for each in retirees),
+            service=objects(each.service for each in retirees),
+        )

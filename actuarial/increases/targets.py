@@ -1,13 +1,18 @@
-"""The pension that a policy aims at for one retiree, before any limit."""
+"""The pensions that a policy aims at, before any limit."""
 
-from datetime import date
-from decimal import Decimal
+from decimal import Context, Decimal
+from functools import cached_property
 
-from actuarial import ledger
-from actuarial.increases.growth import ONE, ZERO, Growth, Indexes
-from actuarial.increases.retiree import Retiree
+import numpy as np
+
+from actuarial.arrays import Floats, Ints, Objects, each, objects, only
+from actuarial.increases.growth import ONE, UNREAD, ZERO, Growth, Indexes
+from actuarial.increases.retiree import Roll
 from actuarial.money import exact
 from actuarial.terms.policy import PolicyTerms, TargetLine
+
+# As many digits as a float holds. More would only slow the conversion.
+_REPORTED = Context(prec=17)
 
 
 def ratio_on_line(line: TargetLine, salary: Decimal) -> Decimal:
@@ -17,48 +22,51 @@ def ratio_on_line(line: TargetLine, salary: Decimal) -> Decimal:
     return exact(line.low_ratio) + along * (exact(line.high_ratio) - exact(line.low_ratio))
 
 
+def ratios(part: Objects, whole: Objects) -> Floats:
+    """For reporting, so in floats. It is NaN where the whole is not positive."""
+    known, found = whole > ZERO, np.full(len(whole), np.nan)
+    found[known] = each(_REPORTED.divide, part[known], whole[known])
+    return found
+
+
 class Target:
     """Other income is in the pension's own money: what it would replace of it, after tax."""
 
     def __init__(
-        self, retiree: Retiree, policy: PolicyTerms, indexes: Indexes, day: date, pension: Decimal,
-        year: int,
-    ) -> None:  # fmt: skip
-        self.retiree, self.policy, self.indexes = retiree, policy, indexes
-        self.day, self.pension = day, pension
-        self.wages = indexes.wages(retiree.group)
-        self.benefit_from = retiree.benefit_from
-        self.stated = retiree.social_security if self.benefit_from.year <= year else ZERO
-        self.savings = ZERO if policy.savings_growth is None else retiree.own_savings
-        self.counts = self.pay_counts = ONE
+        self, roll: Roll, policy: PolicyTerms, indexes: Indexes, wages: Growth | None
+    ) -> None:
+        self.roll, self.policy, self.indexes, self.wages = roll, policy, indexes, wages
+        self._nothing = np.full(len(roll), ZERO)
+        self.savings = self._nothing if policy.savings_growth is None else roll.own_savings
+        self.counts, self.pay_counts = np.full(len(roll), ONE), ONE
         if tax := policy.tax:
-            self.counts = (1 - exact(tax.social_security)) / (1 - exact(tax.pension))
+            self.counts *= (1 - exact(tax.social_security)) / (1 - exact(tax.pension))
             self.pay_counts = (1 - exact(tax.pay)) / (1 - exact(tax.pension))
-        if policy.working_lifetime and retiree.service is not None:
-            self.counts *= min(retiree.service / exact(policy.working_lifetime), ONE)
-        self.holds_income = policy.holds_income
-        self._other_incomes: dict[int, Decimal] = {}
-        self.opening = self.other_income(day.year - 1) if self.holds_income else ZERO
+        if policy.working_lifetime:
+            lifetime = exact(policy.working_lifetime)
+            self.counts *= each(
+                lambda years: ONE if years is None else min(years / lifetime, ONE), roll.service
+            )
+        self._benefit_from = only(roll.stated != 0, roll.benefit_from, UNREAD)
 
-    def benefit(self, through: int) -> Decimal:
+    def benefit(self, through: int | Ints) -> Objects:
         """SSB * B."""
         growth = self.indexes.social_security
-        if not self.stated or growth is None:
-            return ZERO
-        return self.stated * growth.since(self.benefit_from, through)
+        if growth is None:
+            return self._nothing
+        return self.roll.stated * growth.since(self._benefit_from, through)
 
-    def saved(self, through: int) -> Decimal:
-        return self.savings and self.savings * self.indexes.savings.since(
-            self.retiree.start, through
-        )
+    def saved(self, through: int | Ints) -> Objects:
+        return self.savings * self.indexes.savings.since(self.roll.start, through)
 
-    def other_income(self, through: int) -> Decimal:
-        if (income := self._other_incomes.get(through)) is None:
-            income = self.counts * self.benefit(through)
-            if self.savings:
-                income += self.saved(through)
-            self._other_incomes[through] = income
-        return income
+    def other_income(self, through: int | Ints) -> Objects:
+        income: Objects = self.counts * self.benefit(through)
+        return income if self.policy.savings_growth is None else income + self.saved(through)
+
+    @cached_property
+    def opening(self) -> Objects:
+        """The other income on the day from which growth is measured."""
+        return self.other_income(self.roll.day_year - 1)
 
     @property
     def standard(self) -> Growth:
@@ -70,66 +78,76 @@ class Target:
         assert found  # The terms see to it.
         return found
 
-    def growth(self, through: int) -> Decimal:
+    def growth(self, through: int) -> Objects:
         """C."""
+        day = self.roll.day
         if self.policy.simple:
-            return self.standard.simply_since(self.day, through)
-        grown = self.standard.since(self.day, through)
+            return self.standard.simply_since(day, through)
+        grown = self.standard.since(day, through)
         if self.policy.target == "lesser-of" and self.wages:
-            return min(grown, self.wages.since(self.day, through))
+            grown = np.minimum(grown, self.wages.since(day, through))
         return grown
 
-    def line_pension(self) -> Decimal | None:
+    def _on_line(self, line: TargetLine) -> Objects:
+        """The income that the target line asks for at retirement."""
+        salary = self.roll.salary
+        return objects(ratio_on_line(line, pay) * pay * self.pay_counts for pay in salary)
+
+    def line_pension(self, line: TargetLine) -> Objects:
         """The starting pension that would have met the target line."""
-        line = self.policy.target_line
-        if not line or not (salary := self.retiree.salary):
-            return None
-        other = self.counts * (self.retiree.first_benefit or ZERO) + self.savings
-        return ratio_on_line(line, salary) * salary * self.pay_counts - other
+        other: Objects = self.counts * self.roll.first_benefit + self.savings
+        return self._on_line(line) - other
 
-    def income(self, through: int) -> Decimal:
+    def income(self, through: int) -> Objects:
         """The total to be held, as it has grown."""
-        line = self.policy.target_line
-        salary = self.retiree.salary if line else None
+        roll, line = self.roll, self.policy.target_line
+        held: Objects = (roll.pension + self.opening) * self.growth(through)
+        if not line:
+            return held
         # Until Social Security starts, a pension raised to the line could never come down again.
-        if line and salary and self.wages and self.day >= self.benefit_from:
-            grown = salary * self.wages.since(self.retiree.start, through)
-            return ratio_on_line(line, salary) * grown * self.pay_counts
-        return (self.pension + self.opening) * self.growth(through)
+        lined = roll.day >= roll.benefit_from
+        grown = self.standard.since(only(lined, roll.start, UNREAD), through)
+        return only(lined, self._on_line(line) * grown, held)
 
-    def at(self, through: int) -> Decimal:
+    def at(self, through: int) -> Objects:
         """T at the end of a year. Before the first, it is P."""
-        if through < self.day.year:
-            return self.pension
-        if not self.holds_income:
-            return self.pension * self.growth(through)
-        if self.policy.method == "exact":
-            return self.income(through) - self.other_income(through)
-        opening, target = self.day.year - 1, self.pension
+        if not self.policy.holds_income:
+            return self.roll.pension * self.growth(through)
+        if self.policy.method != "exact":
+            return self._on_fixed_weights(through)
+        target = self.income(through) - self.other_income(through)
+        return only(through < self.roll.day_year, self.roll.pension, target)
+
+    def _on_fixed_weights(self, through: int) -> Objects:
+        roll, indexes = self.roll, self.indexes
+        assert indexes.social_security  # The terms see to it.
+        target, opening = roll.pension, roll.day_year - 1
         benefit, saved = self.counts * self.benefit(opening), self.saved(opening)
-        for year in range(self.day.year, through + 1):
-            c = self.standard.change(self.day, year)
-            gap = saved * (self.indexes.savings.change(self.retiree.start, year) - c)
-            if benefit and (growth := self.indexes.social_security):
-                gap += benefit * (growth.change(self.benefit_from, year) - c)
-            target *= 1 + c - gap / self.pension
-            if target <= 0:
-                break
+        for year in range(int(roll.day_year.min()), through + 1):
+            moving = (roll.day_year <= year) & (target > 0)
+            c = self.standard.change(only(moving, roll.day, UNREAD), year)
+            b = indexes.social_security.change(only(moving, self._benefit_from, UNREAD), year)
+            gap = saved * (indexes.savings.change(roll.start, year) - c) + benefit * (b - c)
+            target = only(moving, target * (1 + c - gap / roll.pension), target)
         return target
 
-    def starting_ratio(self) -> Decimal | None:
-        salary, benefit = self.retiree.salary, self.retiree.first_benefit
-        if not salary or benefit is None:
-            return None
-        other = self.counts * benefit + self.savings
-        return (ledger.starting_amount(self.retiree.ledger) + other) / (salary * self.pay_counts)
+    def starting_ratio(self) -> Floats:
+        roll = self.roll
+        income = roll.first_pension + self.counts * roll.first_benefit + self.savings
+        return ratios(income, only(roll.first_known, roll.salary * self.pay_counts, ZERO))
 
-    def savings_growth_needed(self, granted: Decimal, year: int) -> Decimal | None:
+    def savings_growth_needed(self, prices: Growth, granted: Objects, year: int) -> Floats:
         """The level yearly growth of savings that would keep total income's purchasing power."""
-        prices, opening = self.indexes.full_prices, self.day.year - 1
-        if not self.savings or prices is None:
-            return None
-        income = (self.pension + self.other_income(opening)) * prices.since(self.day, year)
-        needed = (income - granted - self.counts * self.benefit(year)) / self.saved(opening)
-        years = year - self.day.year + prices.months(self.day) / 12
-        return exact(float(needed) ** (1 / years)) - 1 if needed > 0 and years else None
+        roll = self.roll
+        income = (roll.pension + self.opening) * prices.since(roll.day, year)
+        short = income - granted - self.counts * self.benefit(year)
+        needed = ratios(short, self.saved(roll.day_year - 1))
+        years = year - roll.day_year + each(prices.months, roll.day).astype(np.float64) / 12
+        return level_rates(needed, years)
+
+
+def level_rates(growth: Floats, years: Floats) -> Floats:
+    """The yearly rate that compounds to each growth, where there is one."""
+    growth = np.where((growth > 0) & (years > 0), growth, np.nan)
+    found: Floats = growth ** (1 / np.where(years > 0, years, 1)) - 1
+    return found

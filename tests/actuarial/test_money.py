@@ -1,4 +1,6 @@
 from decimal import Decimal
+from fractions import Fraction
+from math import floor
 from random import Random
 
 import pytest
@@ -22,8 +24,9 @@ def test_half_a_cent_rounds_away_from_zero(amount, cents):
     assert as_cents(Decimal(amount)) == to_cent(Decimal(amount)) * 100 == cents
 
 
-def test_cents_and_dollars_round_alike():
+def test_a_ratio_rounds_as_its_true_value_would():
     random = Random(1)
     for _ in range(5000):
-        amount = EXACT.divide(random.randint(-(10**9), 10**9), random.choice([3, 200, 600, 1000]))
-        assert as_cents(amount) == to_cent(amount) * 100
+        top, bottom = random.randint(0, 10**9), random.choice([3, 200, 600, 1000])
+        true = floor(Fraction(100 * top, 3 * bottom) * 3 + Fraction(1, 2))
+        assert as_cents(EXACT.multiply(EXACT.divide(top, 3 * bottom), 3)) == true

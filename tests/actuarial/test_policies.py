@@ -88,7 +88,7 @@ def test_a_purchasing_power_floor():
 
     found = line(person, 2020, p=0.5, target="fixed", rate=0, purchasing_power_floor=0.85)
 
-    assert (found.pension_after, found.purchasing_power) == (1275, D("0.85"))
+    assert (found.pension_after, found.purchasing_power) == (1275, 0.85)
 
 
 @pytest.mark.parametrize(("funded", "after"), [(0.74, "1007.10"), (0.75, "1028.40")])

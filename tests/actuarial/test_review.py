@@ -76,8 +76,8 @@ def test_a_negative_year_counts_against_the_next():
 
     first, second = (line(retiree(1000, 0), year, 0, c) for year in c)
 
-    assert (first.pension_after, first.model_rate) == (1000, D("-0.1"))
-    assert (second.pension_after, second.model_rate) == (1080, D("0.2"))
+    assert (first.pension_after, first.model_rate) == (1000, -0.1)
+    assert (second.pension_after, second.model_rate) == (1080, 0.2)
 
 
 def test_a_capped_year_is_made_up_later():
@@ -97,8 +97,8 @@ def test_from_year_restarts_an_earlier_retiree():
     found = line(person, 2020, b, c, from_year=2020)
 
     assert found.target_pension == (1100 + 1210) * D("1.05") - 1210 * D("1.02")
-    assert (found.ratio_at_retirement, found.ratio_held) == (D("0.5"), D(2310) / 6000)
-    assert found.model_rate == pytest.approx(found.target_pension / 1100 - 1)
+    assert (found.ratio_at_retirement, found.ratio_held) == (0.5, 2310 / 6000)
+    assert found.model_rate == pytest.approx(float(found.target_pension) / 1100 - 1)
     assert line(person, 2020, b, c).pension_after == D("1915.80")
     with pytest.raises(Refusal, match="measures from 2020"):
         line(person, 2019, b, c, from_year=2020)
@@ -124,7 +124,7 @@ def test_a_review_does_not_undo_a_correction(day):
 def test_a_survivor_keeps_the_members_ratio():
     found = line(retiree(500, 700, inherited_ratio=D("0.6")), 2020, 0.02, 0.05)
 
-    assert (found.ratio_at_retirement, found.ratio_after) == (D("0.6"), D("0.6"))
+    assert (found.ratio_at_retirement, found.ratio_after) == (0.6, 0.6)
     assert (found.salary, found.pension_after) == (2100, 546)
 
 
