@@ -15,9 +15,17 @@ lint: .venv/requirements-dev.installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: install
+bench: install .venv/actxps/installed
 	$(BIN)/python -m benchmarks.reviews
 	$(BIN)/python -m benchmarks.loading
+	$(BIN)/python -m benchmarks.studies
+	$(BIN)/python -m benchmarks.exposure .venv/actxps/bin/python
+
+# actxps needs an old polars, so it gets an environment of its own.
+.venv/actxps/installed: | $(BIN)/pip
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet actxps==1.1.0 polars==0.20.31
+	touch $@
 
 install: .venv/requirements.installed
 

@@ -9,13 +9,13 @@ import numpy as np
 from actuarial import dates
 from actuarial.census import Census
 from actuarial.economy import NOW, Economy
-from actuarial.errors import Refusal, some
+from actuarial.errors import some
 from actuarial.funding import fund_all, ratio
 from actuarial.measures import CAUSES, liability_and_cost
 from actuarial.setup import Setup
 from actuarial.tables import AGES
 from actuarial.totals import Totals
-from actuarial.valuation import Lines, Valuer
+from actuarial.valuation import Lines, Valuer, refuse_nobody
 
 POINT = 0.01
 _AGE_RULES_FROM = 1988
@@ -45,17 +45,15 @@ class Appraisal:
         for valuer, totals in self._cases.values():
             totals.add(valuer.value(census))
         unlimited = np.array([tier.limits is None for _, tier in self.setup.tiers])
-        above = (lines.actives["above_pay"] > 0) & unlimited[lines.people.tier]
-        self._above_pay += lines.people.member_id[above].tolist()
+        people = census.people
+        for who, walked in lines.walked:
+            above = who[(walked["above_pay"] > 0) & unlimited[people.tier[who]]]
+            self._above_pay += people.member_id[above].tolist()
         return lines
 
     def summary(self) -> dict[str, Any]:
         setup, totals = self.setup, self.totals
-        if not any(totals.members.values()):
-            raise Refusal(
-                f"Nobody is active, deferred or retired on {setup.date}. "
-                "Check the date, or load the plan's members."
-            )
+        refuse_nobody(totals.members.values(), setup)
         overall = totals.overall
         methods = {name: asdict(each) for name, each in fund_all(overall, setup).items()}
         note = {} if setup.funds else {"note": self._assets_needed()}
@@ -131,4 +129,4 @@ class Appraisal:
             if group.name not in self.totals.by("group"):
                 yield f"The basis has assumptions for group '{group.name}', which has no members."
         if self._above_pay:
-            yield _ABOVE_PAY.format(some(self._above_pay))
+            yield _ABOVE_PAY.format(some(sorted(self._above_pay)))

@@ -28,6 +28,15 @@ def expected_value(setup: Setup, opening: float, year: Fund, interest: float) ->
     )
 
 
+def earned(opening: float, year: Fund) -> float | None:
+    """The year's rate of return, with cash flows spread evenly through it."""
+    if year.contributions is None or year.benefits_paid is None:
+        return None
+    flow = year.contributions - year.benefits_paid
+    invested = opening + flow / 2
+    return (year.market_value - opening - flow) / invested if invested > 0 else None
+
+
 def actuarial_value(setup: Setup) -> float | None:
     """Market value, less the part of each recent investment gain that is not yet taken in."""
     if not setup.funds:

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from datetime import date
-from typing import Self
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 
@@ -79,6 +80,11 @@ class Census:
     people: People
     salaries: Salaries
     pensions: Pensions
+
+    @cached_property
+    def rosters(self) -> dict[Any, Any]:
+        """What valuations have made of it, for others to share. None may refer back to it."""
+        return {}
 
     def arrays(self) -> Arrays:
         return {

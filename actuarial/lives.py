@@ -1,10 +1,11 @@
 """The annuities of the members of one tier, group and sex."""
 
+from dataclasses import replace
 from functools import cache
 
-from actuarial.annuities import Annuity, Strand, endowments, strands
+from actuarial.annuities import Annuity, Strand, by_cohort, endowments, strands
 from actuarial.arrays import Floats
-from actuarial.economy import Economy
+from actuarial.economy import TIMES, Economy
 from actuarial.forms import Form, parse_form
 from actuarial.mortality import death_rates, older_by
 from actuarial.setup import Setup
@@ -12,12 +13,15 @@ from actuarial.setup import Setup
 
 class Lives:
     def __init__(self, setup: Setup, economy: Economy, tier: int, group: str, sex: str) -> None:
-        self.setup, self.economy, self.sex = setup, economy, sex
+        raises = economy.pay_growth + setup.extra_raise * (TIMES >= 0)
+        self.setup, self.economy, self.sex = setup, replace(economy, pay_growth=raises), sex
         self.tier, self.basis = setup.tiers[tier][1], setup.basis.for_group(group)
         mortality, other = self.basis.mortality, "F" if sex == "M" else "M"
         self.deaths = death_rates(mortality, setup.tables, sex, setup.year)
         self._spouses = death_rates(mortality, setup.tables, other, setup.year).retired
         self.waiting = endowments(self.deaths.active, economy.interest)
+        if setup.indexed_from_leaving:
+            self.waiting *= 1 + by_cohort(economy.pension_increase)
         # How much older a spouse is, where no birth date says.
         self.usual_gap = self.basis.spouses.husband_older * (-1 if sex == "M" else 1)
         self.in_form = cache(self._in_form)

@@ -1,12 +1,14 @@
 """Death rates for each cohort: entry [x, age] is for someone aged x at the valuation date."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from actuarial.arrays import Floats, Ints
 from actuarial.errors import Refusal
-from actuarial.tables import AGES, Tables
+from actuarial.tables import AGES, Table, Tables
+from actuarial.terms.base import TableName
 from actuarial.terms.mortality import Improvement, LifeTables, Mortality
 from actuarial.terms.tier import Equivalence
 
@@ -22,7 +24,16 @@ class Deaths(NamedTuple):
 
 
 def death_rates(mortality: Mortality, tables: Tables, sex: str, year: int) -> Deaths:
-    word = "male" if sex == "M" else "female"
+    named = tuple((name, tables[name]) for _, name in mortality.marked(TableName))
+    return _death_rates(mortality, named, sex, year)
+
+
+# A study values the same lives at many rates.
+@lru_cache(maxsize=16)
+def _death_rates(
+    mortality: Mortality, named: tuple[tuple[str, Table], ...], sex: str, year: int
+) -> Deaths:
+    tables, word = dict(named), "male" if sex == "M" else "female"
 
     def rates(*choices: LifeTables) -> Floats:
         """Each age from the first of these that lists it, with that one's adjustments."""
@@ -37,6 +48,7 @@ def death_rates(mortality: Mortality, tables: Tables, sex: str, year: int) -> De
             # A rate of 1 ends the table, and no adjustment moves that.
             mine = (source == place) & (base < 1)
             found[:, mine] = np.clip(base * share * improved, floor, 1)[:, mine]
+        found.flags.writeable = False
         return found
 
     active, retired, disabled = mortality.active, mortality.retired, mortality.disabled

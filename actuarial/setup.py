@@ -37,6 +37,10 @@ class Setup(BaseModel):
     supplemental: float | None = None
     # The years since the assumptions were made, when an old basis is rolled forward.
     elapsed: int = 0
+    # For what-if studies: a yearly raise on top of the basis's, which national wages do not share,
+    # and whether a leaver's pension rises before it starts as it will after.
+    extra_raise: float = 0
+    indexed_from_leaving: bool = False
 
     @property
     def year(self) -> int:

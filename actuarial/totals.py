@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from actuarial.arrays import Floats, Ints
+from actuarial.arrays import Floats
 from actuarial.census import STATUSES
 from actuarial.measures import MEASURES
 from actuarial.valuation import Lines
@@ -25,24 +25,23 @@ class Totals:
         self._sums: dict[str, dict[str, Floats]] = {
             part: defaultdict(lambda: np.zeros(len(_NAMES))) for part in ("status", "tier", "group")
         }
+        for part, names in (("status", STATUSES), ("tier", tiers)):
+            self._sums[part] |= {name: np.zeros(len(_NAMES)) for name in names}
 
     def add(self, lines: Lines) -> None:
-        groups, group = np.unique(lines.people.group, return_inverse=True)
-        self._add("status", STATUSES, lines.status, lines)
-        self._add("tier", self._tiers, lines.people.tier, lines)
-        self._add("group", groups.tolist(), group, lines)
-
-    def _add(self, part: str, names: Sequence[str], places: Ints, lines: Lines) -> None:
+        (firsts, places), people = lines.roster.parts, lines.people
         columns = (lines.weight, *(lines.measures[name] for name in MEASURES))
-        sums = np.array([np.bincount(places, column, len(names)) for column in columns])
-        for name, found in zip(names, sums.T, strict=True):
-            self._sums[part][name] += found
+        sums = np.array([np.bincount(places, column, len(firsts)) for column in columns])
+        for first, status, found in zip(firsts, lines.status[firsts], sums.T, strict=True):
+            self._sums["status"][STATUSES[status]] += found
+            self._sums["tier"][self._tiers[people.tier[first]]] += found
+            self._sums["group"][str(people.group[first])] += found
 
     def by(self, part: str) -> dict[str, Sums]:
         return {
             name: dict(zip(_NAMES, sums.tolist(), strict=True))
             | {"members": head_count(sums[0].item())}
-            for name, sums in self._sums[part].items()
+            for name, sums in (sorted if part == "group" else list)(self._sums[part].items())
         }
 
     @property

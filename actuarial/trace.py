@@ -9,9 +9,10 @@ from actuarial.census import ACTIVE, STATUSES, Census
 from actuarial.economy import NOW, accumulate
 from actuarial.engine.records import LUMP, STREAMS
 from actuarial.measures import CAUSES
+from actuarial.roster import Class
 from actuarial.setup import Setup
 from actuarial.tables import AGES
-from actuarial.valuation import Class, Valuer
+from actuarial.valuation import Valuer
 
 Rows = list[dict[str, Any]]
 _VALUES = ("puc_liability", "puc_normal_cost", "uc_liability", "uc_normal_cost")

@@ -1,9 +1,9 @@
 """Value a census on a basis."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,27 +11,20 @@ import numpy as np
 from actuarial import dates
 from actuarial.annuities import Annuity, by_cohort, by_time
 from actuarial.arrays import Flags, Floats, Ints, split
-from actuarial.census import ACTIVE, OUT, Census, People
-from actuarial.economy import NOW, Economy
+from actuarial.census import Census, People
+from actuarial.economy import Economy
 from actuarial.engine import records
 from actuarial.engine.cell import build_cell
 from actuarial.engine.records import Cell, Member
 from actuarial.engine.run import Walked, value_members
 from actuarial.engine.walk import Records
-from actuarial.errors import Refusal, some
+from actuarial.errors import Refusal
 from actuarial.forms import Form, parse_form
 from actuarial.lives import Lives
 from actuarial.measures import ACTIVE_MEASURES, LIABILITIES, MEASURES
+from actuarial.roster import Class, Roster, classes
 from actuarial.setup import Setup
-from actuarial.tables import AGES, OLDEST_LISTED, SEXES
-
-
-class Class(NamedTuple):
-    """Members who share their tables. The group is blank unless the basis names it."""
-
-    tier: int
-    group: str
-    sex: str
+from actuarial.tables import AGES
 
 
 class Promise(NamedTuple):
@@ -47,12 +40,30 @@ class Promise(NamedTuple):
 class Lines:
     """A result for each person who counts, already multiplied by the weight."""
 
-    people: People
-    status: Ints
-    weight: Floats
+    roster: Roster
     measures: dict[str, Floats]
-    # The engine's own record of each active member, for one person, and blank for the others.
-    actives: Records
+    # The engine's own records of each class's active members, with their positions in the census.
+    walked: list[tuple[Ints, Records]]
+
+    @property
+    def people(self) -> People:
+        return self.roster.people
+
+    @property
+    def status(self) -> Ints:
+        return np.compress(self.roster.kept, self.roster.status)
+
+    @property
+    def weight(self) -> Floats:
+        return self.roster.weights
+
+    @cached_property
+    def actives(self) -> Records:
+        """Those records, each for one person, and blank for anyone who is not active."""
+        found = Member.array(len(self.roster.kept))
+        for who, own in self.walked:
+            found[who] = own
+        return np.compress(self.roster.kept, found)
 
 
 class Valuer:
@@ -74,77 +85,48 @@ class Valuer:
         return self._cells[members]
 
     def classes(self, people: People) -> Iterator[tuple[Class, Flags]]:
-        groups = {group.name: people.group == group.name for group in self.setup.basis.group}
-        groups[""] = ~np.isin(people.group, list(groups))
-        for tier in np.unique(people.tier).tolist():
-            for group, within in groups.items():
-                for sex in SEXES:
-                    if (alike := within & (people.tier == tier) & (people.sex == sex)).any():
-                        yield Class(tier, group, sex), alike
+        return classes(people, [group.name for group in self.setup.basis.group])
 
     def ages(self, people: People) -> Ints:
         return dates.ages(people.birth, self._day, self.setup.basis.age)
 
+    def roster(self, census: Census) -> Roster:
+        setup = self.setup
+        key = setup.date, setup.year, setup.basis.age, tuple(g.name for g in setup.basis.group)
+        if key not in census.rosters:
+            census.rosters[key] = Roster(replace(census), *key)
+        found: Roster = census.rosters[key]
+        return found
+
     def value(self, census: Census) -> Lines:
-        people, pensions = census.people, census.pensions
-        status, counted = census.statuses(self.setup.date)
-        ages, holders = self.ages(people), census.holders()
-        _refuse(
-            people,
-            (status != OUT) & ((ages < 0) | (ages > OLDEST_LISTED)),
-            f"not yet born, or over {OLDEST_LISTED}",
-            "Correct the birth date, or record the death.",
-        )
-        actives = Member.array(len(people))
-        for members, alike in self.classes(people):
-            if (who := np.flatnonzero(alike & (status == ACTIVE))).size:
-                actives[who] = self.walk(members, census, who)[0]
-        results = actives["measures"].T * people.weight
-        measures = dict(zip(ACTIVE_MEASURES, results, strict=True))
-        yearly = np.where(counted, pensions.amount * pensions.weight, 0)
-        measures["pensions"] = np.bincount(holders, yearly, len(people)).astype(np.float64)
-        owed = np.bincount(holders, yearly * self.annuities(census, counted, yearly), len(people))
-        for name in LIABILITIES:
-            measures[name] += owed
-        kept = status != OUT
-        return Lines(
-            people.take(kept),
-            status[kept],
-            census.weights(counted)[kept],
-            {name: measures[name][kept] for name in MEASURES},
-            actives[kept],
-        )
+        roster, pensions, size = self.roster(census), census.pensions, len(census.people)
+        results, walked = np.zeros((size, len(ACTIVE_MEASURES))), []
+        for members, who, blank in roster.actives:
+            found = blank.view(np.uint8).copy().view(blank.dtype)  # As bytes, which is faster.
+            value_members(self.cell(members), found, *roster.pay[1:])
+            results[who] = found["measures"]
+            walked.append((who, found))
+        results *= census.people.weight[:, None]
+        measures = dict(zip(ACTIVE_MEASURES, results.T, strict=True)) | {"pensions": np.zeros(size)}
+        if roster.counted.any():
+            holders = census.holders()
+            yearly = np.where(roster.counted, pensions.amount * pensions.weight, 0)
+            measures["pensions"] += np.bincount(holders, yearly, size)
+            owed = np.bincount(
+                holders, yearly * self.annuities(census, roster.counted, yearly), size
+            )
+            for name in LIABILITIES:
+                measures[name] += owed
+        kept = slice(None) if roster.kept.all() else roster.kept
+        return Lines(roster, {name: measures[name][kept] for name in MEASURES}, walked)
 
     def walk(
         self, members: Class, census: Census, who: Ints, *, traced: bool = False
     ) -> tuple[Records, Walked]:
-        """Take active members of one class through the engine."""
-        people, year, salaries = census.people.take(who), self.setup.year, census.salaries
-        usable = (salaries.year <= year) & (salaries.year > year - NOW)
-        salaries = salaries if usable.all() else salaries.take(usable)
-        found = Member.array(len(who))
-        found["x"] = self.ages(people)
-        found["months"] = dates.completed_months(people.hire, self._day)
-        found["birth_year"] = people.birth.astype("datetime64[Y]").astype(np.int64) + 1970
-        for name in ("weight", "final_pay", "social_security"):
-            found[name] = getattr(people, name)
-        found["first_row"] = np.searchsorted(salaries.person, people.key)
-        found["end_row"] = np.searchsorted(salaries.person, people.key, side="right")
-        _refuse(
-            people,
-            found["months"] > 12 * found["x"],
-            "hired at birth",
-            "Correct the birth or hire date.",
-        )
-        _refuse(
-            people,
-            found["first_row"] == found["end_row"],
-            f"active, with no salary for {year} or earlier",
-            "Add a salary, or record the exit date.",
-        )
-        _refuse(people, found["final_pay"] == 0, "expected to have a final pay of 0", "Clear it.")
-        cell, times = self.cell(members), salaries.year - year
-        return found, value_members(cell, found, times, salaries.amount, traced=traced)
+        """Take active members of one class through the engine, and keep the last one's working."""
+        roster = self.roster(census)
+        found = roster.records(who)
+        return found, value_members(self.cell(members), found, *roster.pay[1:], traced=traced)
 
     def promises(self, census: Census, counted: Flags) -> Iterator[tuple[Promise, Ints]]:
         """The pensions that count, in sets that share an annuity."""
@@ -207,7 +189,9 @@ class Valuer:
         return paid
 
 
-def _refuse(people: People, faulty: Flags, fault: str, fix: str) -> None:
-    if faulty.any():
-        names = some(people.member_id[faulty].tolist())
-        raise Refusal(f"These members are {fault}: {names}. {fix}")
+def refuse_nobody(counts: Iterable[float], setup: Setup) -> None:
+    if not any(counts):
+        raise Refusal(
+            f"Nobody is active, deferred or retired on {setup.date}. "
+            "Check the date, or load the plan's members."
+        )

@@ -2,10 +2,13 @@
 
 import os
 import secrets
+import shutil
 import tempfile
 import time
+import timeit
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from io import StringIO
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -15,6 +18,7 @@ import psycopg
 from django.core.management import call_command
 from django.db import connection
 
+DEMO = Path(__file__).parent.parent / "pensionbook" / "demo"
 PLAN = """
 [plan]
 code = "bench"
@@ -28,6 +32,8 @@ benefit = { formula = "final-average", rate = 0.02, years = 3 }
 name = "funding"
 interest = 0.06
 salary = 0.03
+merit = "merit.csv"
+withdrawal = "withdrawal.csv"
 mortality.active = { male = "soa:3532", female = "soa:3531" }
 mortality.retired = { male = "soa:3534", female = "soa:3533" }
 
@@ -53,17 +59,33 @@ def installation() -> Iterator[Path]:
         os.environ["DJANGO_SETTINGS_MODULE"] = "pensionbook.settings"
         django.setup()
         run("migrate")
-        (folder / "plan.toml").write_text(PLAN)
+        write_plan(folder)
         print(f"On {connection.vendor}:")
         yield folder
+
+
+def write_plan(folder: Path) -> None:
+    (folder / "plan.toml").write_text(PLAN)
+    for table in ("merit.csv", "withdrawal.csv"):
+        shutil.copy(DEMO / table, folder)
 
 
 def run(*arguments: object) -> None:
     call_command(*map(str, arguments), stdout=StringIO(), stderr=StringIO())
 
 
-def timed(what: str, work: Callable[[], None]) -> float:
-    start = time.perf_counter()
-    work()
-    print(f"  {what}: {(taken := time.perf_counter() - start):.1f} s")
-    return taken
+@dataclass
+class Timer:
+    seconds: float = 0
+
+
+@contextmanager
+def timed(what: str) -> Iterator[Timer]:
+    timer, start = Timer(), time.perf_counter()
+    yield timer
+    timer.seconds = time.perf_counter() - start
+    print(f"  {what}: {timer.seconds:.1f} s", flush=True)
+
+
+def best_of(times: int, work: Callable[[], object]) -> float:
+    return min(timeit.repeat(work, number=1, repeat=times))

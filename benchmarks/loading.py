@@ -30,10 +30,8 @@ def main() -> None:
             file.write("member_id,year,salary\n")
             file.writelines(f"M{n},{year},{cents / 100:.2f}\n" for n, year, cents in salaries())
 
-        ours = timed(
-            f"Load {MEMBERS * len(YEARS):,} salary rows",
-            lambda: run("load", "salaries", folder / "pay.csv", "--plan=bench"),
-        )
+        with timed(f"Load {MEMBERS * len(YEARS):,} salary rows") as ours:
+            run("load", "salaries", folder / "pay.csv", "--plan=bench")
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
         with connection.cursor() as cursor:
             cursor.execute(
@@ -42,14 +40,12 @@ def main() -> None:
         keys = list(Member.objects.order_by("pk").values_list("pk", flat=True))
         rows = [(keys[n], year, cents) for n, year, cents in salaries()]
 
-        @transaction.atomic
-        def insert() -> None:
+        with timed("Insert the same rows, bare") as bare, transaction.atomic():
             insert_rows(
                 connection.connection, "plans_salary", ["member_id", "year", "amount"], rows
             )
-
-        bare = timed("Insert the same rows, bare", insert)
-        print(f"  The load takes {ours / bare:.1f} times as long, in {peak:,.0f} MB at most")
+        times = ours.seconds / bare.seconds
+        print(f"  The load takes {times:.1f} times as long, in {peak:,.0f} MB at most")
 
 
 if __name__ == "__main__":

@@ -28,11 +28,10 @@ def main() -> None:
         run("load", "plan", folder)
         # With a valuation on record, a draft also prices its increases.
         run("value", "bench", "--date=2025-01-01", "--basis=funding")
-        timed(
-            f"Draft a review of {RETIREES:,} retirees",
-            lambda: run("review", "bench", "--year=2025", "--policy=usual"),
-        )
-        timed("Approve it", lambda: run("approve", 1))
+        with timed(f"Draft a review of {RETIREES:,} retirees"):
+            run("review", "bench", "--year=2025", "--policy=usual")
+        with timed("Approve it"):
+            run("approve", 1)
 
 
 if __name__ == "__main__":

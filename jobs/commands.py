@@ -103,7 +103,7 @@ class JobCommand(Command):
         self,
         start: Callable[[bool], C],
         report: Callable[[C], tuple[Mapping[str, Any], Iterable[Listing | str]]],
-        lines: Callable[[C], Listing],
+        lines: Callable[[C], Listing | list[Listing]],
     ) -> None:
         queued, destination = self.options["queue"], self.options["lines"]
         if destination:
@@ -123,7 +123,7 @@ class JobCommand(Command):
             return
         calculation.refresh_from_db()
         if destination:
-            writing.write_file(destination, lines(calculation))
+            writing.write_file(destination, *writing.listed(lines(calculation)))
         self.show(*report(calculation))
 
     def _await(self, job: Job, patience: float) -> None:

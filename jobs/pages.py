@@ -13,7 +13,7 @@ from pages.blocks import Block, Link
 from pages.downloads import download
 from pages.forms import ActionForm
 from pages.theme import ModelAdmin
-from sheets.writing import Listing
+from sheets.writing import Listing, listed
 
 
 class JobPages(ReadOnly, Pages, ModelAdmin):
@@ -83,7 +83,7 @@ class JobPages(ReadOnly, Pages, ModelAdmin):
 class CalculationAdmin(JobPages):
     """A job whose result has lines."""
 
-    def lines(self, calculation: Any) -> Listing:
+    def lines(self, calculation: Any) -> Listing | list[Listing]:
         raise NotImplementedError
 
     def result_links(self, request: HttpRequest, calculation: Any) -> list[Link]:
@@ -94,7 +94,7 @@ class CalculationAdmin(JobPages):
 
     def lines_view(self, request: HttpRequest, pk: int, ending: str) -> Any:
         calculation = self.finished(request, pk)
-        return download(f"{self.opts.model_name}-{pk}", ending, self.lines(calculation))
+        return download(f"{self.opts.model_name}-{pk}", ending, *listed(self.lines(calculation)))
 
     def get_urls(self) -> list[URLPattern]:
         return [

@@ -43,6 +43,22 @@ class Note(Block):
 
 
 @dataclass
+class Reading(Block):
+    template = "pages/reading.html"
+    title: str
+    paragraphs: Sequence[str]
+
+
+@dataclass
+class Menu(Block):
+    """Links, each with a line about where it leads."""
+
+    template = "pages/menu.html"
+    title: str
+    entries: Sequence[tuple[Link, str]]
+
+
+@dataclass
 class Links(Block):
     template = "pages/link_row.html"
     links: Sequence[Link]
@@ -73,21 +89,41 @@ class Table(Block):
     exported: bool = True
     # Its place among the page's tables, which the page sets.
     number: int | None = None
+    # For a heat map: the value that is not shaded. The first column is never shaded.
+    heat: float | None = None
 
     def headings(self) -> list[tuple[str, str]]:
         return [(each.label, _kind(each.style)) for each in self.listing.headings]
 
-    def rows(self) -> list[tuple[str, list[tuple[str, str]]]]:
+    def rows(self) -> list[tuple[str, list[tuple[str, str, str]]]]:
+        """Each row's link, and the text, kind and shade of its cells."""
+        rows, headings = list(self.listing.rows), self.listing.headings
+        shades = self._shades(rows)
         return [
             (
                 self.urls[number] if self.urls else "",
                 [
-                    (display.show(value, heading.style), _kind(heading.style))
-                    for value, heading in zip(row, self.listing.headings, strict=True)
+                    (display.show(value, h.style), _kind(h.style), shades.get((number, column), ""))
+                    for column, (value, h) in enumerate(zip(row, headings, strict=True))
                 ],
             )
-            for number, row in enumerate(self.listing.rows)
+            for number, row in enumerate(rows)
         ]
+
+    def _shades(self, rows: Sequence[Sequence[Any]]) -> dict[tuple[int, int], str]:
+        if self.heat is None:
+            return {}
+        gaps = {
+            (number, column): value - self.heat
+            for number, row in enumerate(rows)
+            for column, value in enumerate(row)
+            if column and value is not None
+        }
+        most = max(map(abs, gaps.values()), default=0) or 1
+        return {
+            place: f"rgb({'213 94 0' if gap > 0 else '0 114 178'} / {0.55 * abs(gap) / most:.2f})"
+            for place, gap in gaps.items()
+        }
 
 
 def _kind(style: str) -> str:
@@ -104,6 +140,9 @@ class Chart:
     kind: Literal["line", "bar"] = "line"
     # Where each point leads.
     urls: Sequence[str] = field(default_factory=list)
+    # What the labels are, and two lines between which a band is shaded.
+    across: str = ""
+    band: tuple[Sequence[float | None], Sequence[float | None]] | None = None
 
     def data(self) -> dict[str, Any]:
         return vars(self) | {"lines": list(self.lines.items())}

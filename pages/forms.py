@@ -1,7 +1,8 @@
 """Forms that carry out an action, and fields for percentages and money."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from hashlib import sha256
@@ -73,18 +74,21 @@ class PercentField(forms.DecimalField):
         return typed.scaleb(-2)
 
 
-class PercentsField(forms.Field):
-    """Several percentages, with spaces between."""
+class ListField(forms.Field):
+    """Several numbers, with spaces between."""
+
+    def __init__(self, each: forms.Field) -> None:
+        super().__init__()
+        self.each = each
 
     def prepare_value(self, value: Any) -> Any:
         if isinstance(value, list | tuple):
-            return " ".join(PercentField().prepare_value(each) for each in value)
+            return " ".join(str(self.each.prepare_value(part)) for part in value)
         return value
 
     def to_python(self, value: Any) -> Any:
-        return [
-            float(PercentField().clean(part.rstrip(","))) for part in (value or "").split()
-        ] or None
+        parts = [self.each.clean(part.rstrip(",")) for part in (value or "").split()]
+        return [float(part) if isinstance(part, Decimal) else part for part in parts] or None
 
 
 class LongSelect(forms.Select):
@@ -115,6 +119,8 @@ def dress(field: forms.Field) -> forms.Field:
             MinValueValidator(date(FIRST_YEAR, 1, 1)),
             MaxValueValidator(date(LAST_YEAR, 12, 31)),
         ]
+    elif type(field.widget) is forms.SelectMultiple:
+        field.widget = widgets.UnfoldAdminCheckboxSelectMultipleWidget(choices=field.widget.choices)
     elif type(field.widget) is forms.Select:
         field.widget = widgets.UnfoldAdminSelectWidget(choices=field.widget.choices)
     elif type(field.widget) is forms.NumberInput:
@@ -124,6 +130,16 @@ def dress(field: forms.Field) -> forms.Field:
     return field
 
 
+@dataclass
+class Section:
+    title: str
+    help: str
+    # Each row holds the names of the fields that stand side by side.
+    rows: list[tuple[str, ...]]
+    optional: bool = False
+    filled: bool = False
+
+
 class ActionForm(forms.Form):
     """A thin caller of one service. A refusal from it is shown on the form."""
 
@@ -131,6 +147,8 @@ class ActionForm(forms.Form):
     button: str
     # The label of a first button, for a form that shows its working before it acts.
     preview_button = ""
+    # For a long form: its fields, in groups.
+    sections: Sequence[Section] = ()
 
     def __init__(self, request: HttpRequest, record: Any = None) -> None:
         posted = request.method == "POST"
@@ -147,6 +165,14 @@ class ActionForm(forms.Form):
 
     def prepare(self) -> None:
         """Fit the fields to the request and the record."""
+
+    def layout(self) -> Iterator[dict[str, Any]]:
+        for section in self.sections or [Section("", "", [(name,) for name in self.fields])]:
+            rows = [[self[name] for name in row] for row in section.rows]
+            faulty = any(field.errors for row in rows for field in row)
+            shut = section.optional and not section.filled and not faulty
+            if rows:
+                yield vars(section) | {"rows": rows, "open": not shut}
 
     def blocks(self) -> Sequence[Block]:
         """What to show above the fields."""

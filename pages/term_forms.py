@@ -1,7 +1,7 @@
 """Ordinary form fields for any set of terms, built from the terms' own declaration."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from typing import Any, Literal, cast, get_args, get_origin
 
@@ -9,24 +9,24 @@ from django import forms
 from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
-from actuarial.terms.base import DOLLARS, PERCENT, SeriesName, TableName, Terms, explain, marks
-from pages.forms import LongSelect, MoneyField, PercentField, PercentsField, dress
+from actuarial.terms.base import (
+    DOLLARS,
+    PERCENT,
+    RecordName,
+    SeriesName,
+    TableName,
+    Terms,
+    explain,
+    marks,
+)
+from pages.forms import ListField, LongSelect, MoneyField, PercentField, Section, dress
 
 Path = tuple[str | int, ...]
 Choices = list[tuple[str, str]]
-# The tables or series on offer for a term with this marker.
-Chooser = Callable[[TableName | SeriesName], Choices]
+# The tables, series or records on offer for a term with this marker.
+Name = TableName | SeriesName | RecordName
+Chooser = Callable[[Name], Choices]
 SPARE_ROWS = 2
-
-
-@dataclass
-class Section:
-    title: str
-    help: str
-    # Each row holds the names of the fields that stand side by side.
-    rows: list[tuple[str, ...]]
-    optional: bool = False
-    filled: bool = False
 
 
 def kinds(annotation: Any) -> Iterator[Any]:
@@ -53,14 +53,17 @@ def label_of(code: str) -> str:
 class TermFields:
     """The fields for one set of terms, and the way back from their values to the terms."""
 
-    def __init__(self, schema: type[Terms], current: Terms | None, chooser: Chooser) -> None:
-        self.schema, self._chooser = schema, chooser
+    def __init__(
+        self, schema: type[Terms], current: Terms | None, chooser: Chooser, *, prefix: str = "term",
+        title: str = "",
+    ) -> None:  # fmt: skip
+        self.schema, self._chooser, self._prefix = schema, chooser, prefix
         self.fields: dict[str, forms.Field] = {}
         self.sections: list[Section] = []
         self._paths: dict[str, Path] = {}
         self._titles: dict[Path, str] = {}
         given = current.model_dump(mode="json", exclude_defaults=True) if current else {}
-        self._add_group(schema, (), given, Section("", "", []))
+        self._add_group(schema, (), given, Section(title, "", []))
 
     def _add_group(
         self, schema: type[Terms], path: Path, given: Mapping[str, Any], section: Section
@@ -113,41 +116,38 @@ class TermFields:
         field.label, field.help_text = info.title, info.description or ""
         field.required = info.is_required() and not optional
         field.initial = int(value) if isinstance(value, float) and value.is_integer() else value
-        if isinstance(field, forms.ChoiceField):
+        if isinstance(field, forms.MultipleChoiceField):
+            field.initial = value or ([] if info.is_required() else list(info.default))
+        elif isinstance(field, forms.ChoiceField):
             default = info.default if isinstance(info.default, str | bool) else None
             labels = dict(cast(Choices, field.choices))
             blank = "" if default is None else f"{labels.pop(str(default))} (default)"
             field.choices = [("", blank), *labels.items()]
         elif not info.is_required() and info.default not in (None, ()):
             field.widget.attrs["placeholder"] = field.prepare_value(info.default)
-        name = "_".join(["term", *map(str, path)])
+        name = "_".join([self._prefix, *map(str, path)])
         self.fields[name], self._paths[name] = field, path
         return name
 
     def _field_for(self, info: FieldInfo, value: Any) -> forms.Field:
         annotation = info.rebuild_annotation()
         marked, types = list(marks(annotation)), list(kinds(annotation))
-        for mark in marked:
-            if isinstance(mark, TableName | SeriesName):
-                choices = self._chooser(mark)
-                if value is not None and str(value) not in dict(choices):
-                    choices = [(str(value), str(value)), *choices]
-                return forms.TypedChoiceField(
-                    choices=choices, widget=LongSelect, coerce=_age_or_name if int in types else str
-                )
-        for kind in types:
-            if get_origin(kind) is Literal:
-                return forms.ChoiceField(choices=[(c, label_of(c)) for c in get_args(kind)])
-        if bool in types:
-            yes_or_no = [("True", "Yes"), ("False", "No")]
-            return forms.TypedChoiceField(choices=yes_or_no, coerce=lambda v: str(v) == "True")
-        if PERCENT in marked:
-            return PercentsField() if get_origin(info.annotation) is tuple else PercentField()
-        if DOLLARS in marked:
-            return MoneyField()
-        if float in types:
-            return forms.DecimalField()
-        return forms.IntegerField() if int in types else forms.CharField()
+        named = [self._chooser(mark) for mark in marked if isinstance(mark, Name)]
+        listed = [
+            [(c, label_of(c)) for c in get_args(k)] for k in types if get_origin(k) is Literal
+        ]
+        if is_list(info) and (named or listed):
+            return forms.MultipleChoiceField(choices=[*named, *listed][0])
+        for choices in named:
+            if value is not None and str(value) not in dict(choices):
+                choices = [(str(value), str(value)), *choices]
+            return forms.TypedChoiceField(
+                choices=choices, widget=LongSelect, coerce=_age_or_name if int in types else str
+            )
+        if listed:
+            return forms.ChoiceField(choices=listed[0])
+        field = _typed_field(marked, types)
+        return ListField(field) if is_list(info) else field
 
     def read(self, form: forms.BaseForm) -> Terms | None:
         """The terms that a form holds. If they are not valid, the form gets the errors."""
@@ -156,7 +156,7 @@ class TermFields:
         given: dict[Any, Any] = {}
         for name, (*groups, key) in self._paths.items():
             value = form.cleaned_data.get(name)
-            if value is not None and value != "":
+            if value not in (None, "", []):
                 place = given
                 for group in groups:
                     place = place.setdefault(group, {})
@@ -171,6 +171,22 @@ class TermFields:
                     message = f"{self._titles[path]}: {message}"
                 form.add_error(names.get(path), message[0].upper() + message[1:])
             return None
+
+
+def _typed_field(marked: list[Any], types: list[Any]) -> forms.Field:
+    if bool in types:
+        yes_or_no = [("True", "Yes"), ("False", "No")]
+        return forms.TypedChoiceField(choices=yes_or_no, coerce=lambda v: str(v) == "True")
+    if PERCENT in marked:
+        return PercentField()
+    if DOLLARS in marked:
+        return MoneyField()
+    fields: dict[type, type[forms.Field]] = {
+        float: forms.DecimalField,
+        int: forms.IntegerField,
+        date: forms.DateField,
+    }
+    return next((field for kind, field in fields.items() if kind in types), forms.CharField)()
 
 
 def _age_or_name(choice: object) -> int | str:

@@ -13,6 +13,7 @@ _GROUPS = {
         ("Gain and loss", "balance", "valuations.gainloss"),
         ("Yearly reviews", "trending_up", "retirees.review"),
         ("Policy comparisons", "compare_arrows", "retirees.replay"),
+        ("Studies", "science", "studies.study"),
         ("Schedules", "event_repeat", "schedules.schedule"),
     ],
     "People and money": [

@@ -23,7 +23,8 @@ FORMAT_MODULE_PATH = "pensionbook.formats"
 DATABASES = {"default": environment.database(PENSIONBOOK_HOME)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 MIGRATION_MODULES = {
-    app: f"migrations.{app}" for app in ("jobs", "plans", "retirees", "schedules", "valuations")
+    app: f"migrations.{app}"
+    for app in ("jobs", "plans", "retirees", "schedules", "studies", "valuations")
 }
 
 INSTALLED_APPS = [
@@ -44,6 +45,7 @@ INSTALLED_APPS = [
     "plans",
     "retirees",
     "valuations",
+    "studies",
     "schedules",
 ]
 MIDDLEWARE = [

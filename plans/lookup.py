@@ -8,7 +8,7 @@ from django.db.models import Model, QuerySet
 
 from actuarial import series
 from actuarial.errors import Refusal, suggest
-from actuarial.tables import Table
+from actuarial.tables import Table, Tables
 from actuarial.terms.base import SeriesName, TableName, Terms
 from plans.models import Plan, RateTable, Series, TermsRecord
 from sheets.xtbml import SOA, soa_table
@@ -29,11 +29,13 @@ def find_plan(code: str) -> Plan:
     return find(Plan.objects.all(), code, field="code")
 
 
-def tables_for(plan: Plan, *terms: Terms) -> dict[str, Table]:
-    """Each table that the terms name."""
+def tables_for(plan: Plan, *terms: Terms, known: Tables | None = None) -> dict[str, Table]:
+    """Each table that the terms name. One that is already `known` is not read again."""
     found: dict[str, Table] = {}
     for mark, name in (named for each in terms for named in each.marked(TableName)):
-        if name.startswith(SOA):
+        if known and name in known and known[name].kind == mark.kind:
+            table = known[name]
+        elif name.startswith(SOA):
             table = soa_table(name, mark.kind)
         else:
             stored = RateTable.objects.filter(plan=plan, kind=mark.kind)

@@ -121,6 +121,11 @@ class Tier(NamedTerms):
         terms: TierTerms = (amendment or self).parsed
         return terms
 
+    def versions(self) -> tuple[tuple[date, TierTerms], ...]:
+        """Its terms from each day on, oldest first."""
+        amended = ((each.effective, each.parsed) for each in self.amendments.order_by("effective"))
+        return (date.min, self.parsed), *amended
+
 
 class Amendment(TermsRecord):
     """A tier's whole terms, from a date on."""

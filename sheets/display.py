@@ -6,7 +6,7 @@ from typing import Any
 from sheets.writing import Listing
 
 NOTHING = "\N{EN DASH}"
-NUMERIC = ("money", "rate", "number", "factor", "whole")
+NUMERIC = ("money", "rate", "number", "count", "ratio", "factor", "whole")
 
 
 def show(value: Any, style: str) -> str:
@@ -22,6 +22,10 @@ def show(value: Any, style: str) -> str:
             return f"{value:z.2%}"
         case "number":
             return f"{value:z,.4f}".rstrip("0").rstrip(".")
+        case "count":
+            return f"{value:z,.1f}"
+        case "ratio":
+            return f"{value:z,.4f}"
         case "factor":
             return f"{value:z.6f}"
         case "flag":

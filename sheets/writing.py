@@ -14,11 +14,15 @@ import xlsxwriter
 
 from actuarial.errors import Refusal
 
-Style = Literal["text", "money", "rate", "number", "factor", "whole", "date", "flag"]
+Style = Literal[
+    "text", "money", "rate", "number", "count", "ratio", "factor", "whole", "date", "flag"
+]
 _FORMATS = {
     "text": "@",
     "money": "#,##0.00",
     "rate": "0.00%",
+    "count": "#,##0.0",
+    "ratio": "0.0000",
     "factor": "0.000000",
     "date": "yyyy-mm-dd",
 }
@@ -50,6 +54,10 @@ class Listing:
     @classmethod
     def of_pairs(cls, title: str, pairs: Iterable[Sequence[Any]]) -> Self:
         return cls(title, [Heading("item", "Item"), Heading("value", "Value")], list(pairs))
+
+
+def listed(some: Listing | list[Listing]) -> list[Listing]:
+    return some if isinstance(some, list) else [some]
 
 
 def check_destination(path: Path) -> None:
@@ -93,18 +101,20 @@ def write_workbook(file: BinaryIO, *listings: Listing) -> None:
         formats = {style: book.add_format({"num_format": code}) for style, code in _FORMATS.items()}
         for listing in listings:
             styles = [formats.get(heading.style) for heading in listing.headings]
-            sheet = _add_sheet(book, listing, 1, bold, formats)
+            sheet = _add_sheet(book, listing, bold, formats)
             for count, row in enumerate(listing.rows):
                 page, number = divmod(count, _WORKBOOK_ROWS - 1)
                 if page and not number:
-                    sheet = _add_sheet(book, listing, page + 1, bold, formats)
+                    sheet = _add_sheet(book, listing, bold, formats)
                 for column, value in enumerate(row):
                     _write_cell(sheet, number + 1, column, value, styles[column])
 
 
-def _add_sheet(book: Any, listing: Listing, page: int, bold: Any, formats: Any) -> Any:
+def _add_sheet(book: Any, listing: Listing, bold: Any, formats: Any) -> Any:
     title = re.sub(r"[\[\]:*?/\\']", "", listing.title)[:27].strip() or "Sheet"
-    sheet = book.add_worksheet(title + (f" {page}" if page > 1 else ""))
+    taken = {sheet.name.casefold() for sheet in book.worksheets()}
+    names = (title + f" {number}" * (number > 1) for number in range(1, len(taken) + 2))
+    sheet = book.add_worksheet(next(name for name in names if name.casefold() not in taken))
     sheet.freeze_panes(1, 0)
     for column, heading in enumerate(listing.headings):
         sheet.set_column(column, column, max(len(heading.key) + 2, 16), formats.get(heading.style))

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from django.conf import settings
 from django.utils import timezone
-from sqlalchemy import Table, delete, insert, select
+from sqlalchemy import Table, delete, func, insert, select
 
 from actuarial.arrays import Arrays
 from actuarial.errors import Refusal
@@ -131,6 +131,11 @@ def frozen_chunks(run_id: int | None) -> Iterator[Arrays]:
         with np.load(io.BytesIO(content), allow_pickle=False) as archive:
             yield dict(archive)
         part += 1
+
+
+def count_chunks(run_id: int | None) -> int:
+    with engine().connect() as store:
+        return store.scalar(select(func.max(frozen_inputs.c.part)).filter_by(run_id=run_id)) or 0
 
 
 def _part(run_id: int | None, part: int) -> bytes | None:

@@ -62,12 +62,18 @@ def read_terms(basis: Basis, day: date) -> Setup:
     )
 
 
-def _funds(plan: Plan, day: date) -> Iterator[Fund]:
+def read_funds(plan: Plan) -> dict[date, Fund]:
     fields = ("date", "market_value", "contributions", "benefits_paid")
-    recorded = {row[0]: row[1:] for row in Assets.objects.filter(plan=plan).values_list(*fields)}
+    return {
+        day: Fund(day, float(value), *(None if flow is None else float(flow) for flow in flows))
+        for day, value, *flows in Assets.objects.filter(plan=plan).values_list(*fields)
+    }
+
+
+def _funds(plan: Plan, day: date) -> Iterator[Fund]:
+    recorded = read_funds(plan)
     while day in recorded:
-        value, *flows = recorded[day]
-        yield Fund(day, float(value), *(None if flow is None else float(flow) for flow in flows))
+        yield recorded[day]
         day = years_on(day, -1)
 
 
@@ -89,12 +95,17 @@ def _supplemental(basis: Basis, fund: Fund) -> float | None:
 
 
 def read_census(
-    plan: Plan, day: date, size: int = CHUNK, *, pay: Literal["active", "all"] = "active"
+    plan: Plan, day: date, size: int = CHUNK, *, pay: Literal["active", "all"] | range = "active"
 ) -> Iterator[Census]:
-    """Everyone on the plan's records, a chunk at a time, so that memory stays flat."""
+    """Everyone on the plan's records, a chunk at a time, so that memory stays flat.
+
+    Pay is that to the day's plan year, of the active or of all; or everyone's in some years.
+    """
     members, after = Member.objects.filter(plan=plan).order_by("pk"), 0
     in_service = Q(member__exit_date=None) | Q(member__exit_date__gte=day)
     paid, year = in_service if pay == "active" else Q(), plan_year(day, plan.year_starts)
+    if isinstance(pay, range):
+        paid, year = Q(year__gte=pay.start), pay.stop - 1
     while len(people := _people(members.filter(pk__gt=after)[:size], plan)):
         chunk = Q(member__plan=plan, member__gt=after, member__lte=int(people.key[-1]))
         yield Census(people, _salaries(chunk & paid, year), _pensions(chunk, day))

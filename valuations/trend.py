@@ -74,3 +74,11 @@ def usual_basis(plan: Plan) -> Basis | None:
     for valuation in done.order_by("-pk"):
         dates.setdefault(valuation.basis, set()).add(valuation.date)
     return max(dates, key=lambda basis: len(dates[basis]), default=None)
+
+
+def official_valuations(plan: Plan) -> list[Valuation]:
+    """One for each date, oldest first: the newest on the usual basis, or else the newest."""
+    usual = usual_basis(plan)
+    done = Valuation.objects.originals().filter(plan=plan).select_related("plan", "basis", "job")
+    ranked = sorted(done, key=lambda each: (each.date, each.basis == usual, each.pk))
+    return list({each.date: each for each in ranked}.values())

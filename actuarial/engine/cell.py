@@ -143,7 +143,7 @@ def _level_factors(lives: Lives, deaths: Floats, interest: float, due_age: int) 
     return annuities.equivalent_factors(endowment, life.values, due_age)
 
 
-def _years_to_retirement(cell: Cell) -> Ints:
+def years_to_retirement(cell: Cell) -> Ints:
     """By age and completed service: the wait for a full pension, staying in service."""
     age, service = _SPAN[:, None], _SPAN[None, :]
     waits = [
@@ -158,7 +158,7 @@ def _years_to_retirement(cell: Cell) -> Ints:
 
 
 def _fill_assumptions(cell: Cell, lives: Lives) -> None:
-    basis, tables, wait = lives.basis, lives.setup.tables, _years_to_retirement(cell)
+    basis, tables, wait = lives.basis, lives.setup.tables, years_to_retirement(cell)
 
     def grid(name: str | None, otherwise: Floats | float) -> Floats:
         if name is None:

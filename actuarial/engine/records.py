@@ -139,6 +139,8 @@ class Member(Record):
 
     measures: Annotated[Floats, len(ACTIVE_MEASURES)]
     entry_rate: float
+    # The yearly pension earned so far.
+    accrued: float
     above_pay: bool
     # The first year's exits, and the sum that each pays someone who takes no pension.
     chance: ByCause

@@ -225,7 +225,7 @@ def value_member(
                 cell, entrant, like, k, pay, member.final_pay, rows, trace
             )
     out = member.measures
-    member.entry_rate = rate
+    member.entry_rate, member.accrued = rate, life.so_far[0]
     out[PAYROLL] = life.pay[NOW]
     out[OWN] = cell.contribution_rate * out[FIRST_PAY]
     out[EAN] = out[PVFB] - rate * out[PVFS]

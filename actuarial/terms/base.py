@@ -30,6 +30,13 @@ class SeriesName:
     """Marks a term that names an index series."""
 
 
+@dataclass(frozen=True)
+class RecordName:
+    """Marks a term that names one of the plan's records, such as a basis."""
+
+    kind: str
+
+
 PERCENT, DOLLARS = Unit("%"), Unit("$")
 
 
@@ -162,6 +169,8 @@ class Terms(BaseModel):
                 yield from value.in_words(label, everything=everything)
             elif isinstance(value, tuple) and PERCENT in units and value:
                 yield label, " ".join(f"{rate * 100:g}%" for rate in value)
+            elif isinstance(value, tuple) and value and not isinstance(value[0], Terms):
+                yield label, ", ".join(f"{v:,g}" if isinstance(v, float) else str(v) for v in value)
             elif isinstance(value, tuple):
                 for number, item in enumerate(value, 1):
                     yield from item.in_words(f"{label} {number}", everything=everything)

@@ -1,5 +1,6 @@
 """A basis: the assumptions and the cost method of a valuation."""
 
+from collections.abc import Iterable
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, model_validator
@@ -34,6 +35,15 @@ class Graded(Terms):
         if isinstance(given, list) and given:
             return {"by_year": given[:-1], "ultimate": given[-1]}
         return {"ultimate": given} if isinstance(given, int | float | str) else given
+
+    @classmethod
+    def along(cls, rates: Iterable[float]) -> Self:
+        """The rates from this year on. The last is the long-run one."""
+        # Rounded, so that a path that is flat but for the last bits of a float is seen to be.
+        *early, ultimate = (round(float(rate), 14) for rate in rates)
+        while early and early[-1] == ultimate:
+            early.pop()
+        return cls.parse({"by_year": early[:100], "ultimate": ultimate}, "A rate of the study")
 
     @model_validator(mode="after")
     def _one_path(self) -> Self:

@@ -1,5 +1,6 @@
 """Tiers, their amendments, and bases."""
 
+from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
@@ -9,17 +10,20 @@ from django.http import HttpRequest
 from django.urls import reverse
 
 from actuarial.errors import Refusal
-from actuarial.terms.base import SeriesName, TableName
+from actuarial.terms.base import RecordName, SeriesName
 from pages.admin import RecordAdmin, url_of
 from pages.blocks import Block, Link, Note, Table
-from pages.term_forms import Choices, TermFields, label_of
+from pages.term_forms import Choices, Name, TermFields, label_of
 from plans.lookup import tables_for
 from plans.models import Amendment, Basis, RateTable, Series, TermsRecord, Tier
 from sheets.writing import Heading, Listing
 from sheets.xtbml import soa_catalogue
 
 
-def choices_for(plan_id: int | None, mark: TableName | SeriesName) -> Choices:
+def choices_for(plan_id: int | None, mark: Name) -> Choices:
+    if isinstance(mark, RecordName):
+        records = {"basis": Basis.objects, "tier": Tier.objects}[mark.kind].filter(plan=plan_id)
+        return [(name, name) for name in records.values_list("name", flat=True)]
     if isinstance(mark, SeriesName):
         return [(s.name, f"{s.name}: {s.description}".strip(": ")) for s in Series.objects.all()]
     tables = RateTable.objects.filter(kind=mark.kind)
@@ -154,6 +158,8 @@ class AmendmentAdmin(TermsAdmin):
 @admin.register(Basis)
 class BasisAdmin(TermsAdmin):
     list_display = ["name", "plan", "cost_method"]
+    # Packages above this one add what they know of a basis.
+    extras: list[Callable[[HttpRequest, Basis], list[Block]]] = []
 
     def cost_method(self, basis: Basis) -> str:
         return label_of(basis.parsed.method)
@@ -162,4 +168,5 @@ class BasisAdmin(TermsAdmin):
         copy = Link(
             "Start a new basis from it", f"{self.url('add')}?copy={record.pk}&plan={record.plan_id}"
         )
-        return [Note("Editing this basis changes no stored valuation.", link=copy)]
+        added = (block for extra in self.extras for block in extra(request, record))
+        return [*added, Note("Editing this basis changes no stored valuation.", link=copy)]

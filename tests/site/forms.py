@@ -16,7 +16,9 @@ class Fields(HTMLParser):
         given = dict(attributes)
         name, kind = given.get("name"), given.get("type")
         if tag == "input" and name and kind not in ("submit", "file"):
-            if kind not in ("checkbox", "radio") or "checked" in given:
+            if kind == "checkbox" and "checked" in given and given.get("value"):
+                self.values.setdefault(name, []).append(given["value"])
+            elif kind not in ("checkbox", "radio") or "checked" in given:
                 self.values[name] = given.get("value") or ("on" if kind == "checkbox" else "")
         elif tag in ("select", "textarea"):
             self._open = (tag, name)

@@ -81,11 +81,13 @@ class ValuationAdmin(CalculationAdmin):
 
     def result_links(self, request: HttpRequest, calculation: Valuation) -> list[Link]:
         pk = calculation.pk
+        what_if = {"plan": calculation.plan.code, "kind": "comparison", "valuation": pk}
         return [
             Link("See the trend", self.trend_url(calculation.basis), primary=True),
             Link("Gain and loss", f"{reverse('admin:valuations_gainloss_add')}?later={pk}"),
             Link("Data checks", self.url("checks", pk)),
             Link("Compare", self.url("choose", pk)),
+            Link("What if", f"{reverse('admin:studies_study_add')}?{urlencode(what_if)}"),
             Link("Rerun", self.url("rerun", pk)),
             Link("Results as a workbook", self.url("workbook", pk)),
             *super().result_links(request, calculation),

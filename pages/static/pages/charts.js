@@ -15,8 +15,17 @@ document.addEventListener("DOMContentLoaded", () => {
   const charts = [...document.querySelectorAll(".pb-chart")].map((card) => {
     const data = JSON.parse(card.querySelector("script").textContent);
     const tick = formatter(data.style, { notation: "compact", maximumFractionDigits: 2 });
-    const full = formatter(data.style, { maximumFractionDigits: data.style === "money" ? 0 : 2 });
+    const full = formatter(data.style, { maximumFractionDigits: { money: 0, rate: 2, number: 4 }[data.style] });
     const urlAt = (points) => points.length && data.urls[points[0].index];
+    const band = (data.band || []).map((values, i) => ({
+      label: i ? "Interval" : "Interval, lower end",
+      data: values,
+      fill: i ? "-1" : false,
+      backgroundColor: `${colours[0]}26`,
+      borderColor: `${colours[0]}26`,
+      borderWidth: 0,
+      pointRadius: 0,
+    }));
     return new Chart(card.querySelector("canvas"), {
       type: data.kind,
       data: {
@@ -28,8 +37,9 @@ document.addEventListener("DOMContentLoaded", () => {
           backgroundColor: colours[i % colours.length],
           borderDash: dashes[i % dashes.length],
           borderWidth: data.kind === "line" ? 2 : 0,
-          pointRadius: values.length > 40 ? 0 : 3,
-        })),
+          // A value with no neighbour would have no line.
+          pointRadius: values.length > 40 && !values.includes(null) ? 0 : values.length > 40 ? 1.5 : 3,
+        })).concat(band),
       },
       options: {
         animation: false,
@@ -38,7 +48,11 @@ document.addEventListener("DOMContentLoaded", () => {
         onClick: (event, points) => urlAt(points) && location.assign(urlAt(points)),
         onHover: (event, points) => (event.native.target.style.cursor = urlAt(points) ? "pointer" : ""),
         scales: {
-          x: { grid: { display: false }, ticks: { color: ink, maxRotation: 0, autoSkipPadding: 12 } },
+          x: {
+            grid: { display: false },
+            ticks: { color: ink, maxRotation: 0, autoSkipPadding: 12 },
+            title: { display: Boolean(data.across), text: data.across, color: ink },
+          },
           y: {
             beginAtZero: data.style === "money" || data.kind === "bar",
             grid: { color: "#8883" },
@@ -46,7 +60,15 @@ document.addEventListener("DOMContentLoaded", () => {
           },
         },
         plugins: {
-          legend: { display: data.lines.length > 1, position: "bottom", labels: { boxWidth: 28, boxHeight: data.kind === "line" ? 0 : 10 } },
+          legend: {
+            display: data.lines.length > 1,
+            position: "bottom",
+            labels: {
+              boxWidth: 28,
+              boxHeight: data.kind === "line" ? 0 : 10,
+              filter: (item) => item.datasetIndex < data.lines.length,
+            },
+          },
           tooltip: { callbacks: { label: (item) => `${item.dataset.label}: ${full(item.parsed.y)}` } },
         },
       },

@@ -1,0 +1,110 @@
+"""What a valuation makes of a census before any rate is applied. Many valuations can share it."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from actuarial import dates
+from actuarial.arrays import Flags, Floats, Ints, grouped
+from actuarial.census import ACTIVE, OUT, Census, People
+from actuarial.economy import NOW
+from actuarial.engine.records import Member
+from actuarial.engine.walk import Records
+from actuarial.errors import Refusal, some
+from actuarial.tables import OLDEST_LISTED, SEXES
+
+
+class Class(NamedTuple):
+    """Members who share their tables. The group is blank unless the basis names it."""
+
+    tier: int
+    group: str
+    sex: str
+
+
+def classes(people: People, named: Sequence[str]) -> Iterator[tuple[Class, Flags]]:
+    groups = {name: people.group == name for name in named}
+    groups[""] = ~np.isin(people.group, named) if named else np.ones(len(people), dtype=bool)
+    for tier in np.flatnonzero(np.bincount(people.tier)).tolist():
+        for group, within in groups.items():
+            for sex in SEXES:
+                if (alike := within & (people.tier == tier) & (people.sex == sex)).any():
+                    yield Class(tier, group, sex), alike
+
+
+class Roster:
+    def __init__(
+        self, census: Census, day: date, year: int, age_rule: str, groups: Sequence[str]
+    ) -> None:
+        self.census, self._day, self._year, self._groups = census, np.datetime64(day), year, groups
+        self.status, self.counted = census.statuses(day)
+        self.ages = dates.ages(census.people.birth, self._day, age_rule)
+        self.kept = self.status != OUT
+
+    @cached_property
+    def people(self) -> People:
+        """Those who count."""
+        everyone = self.census.people
+        return everyone if self.kept.all() else everyone.take(self.kept)
+
+    @cached_property
+    def weights(self) -> Floats:
+        found: Floats = self.census.weights(self.counted)[self.kept]
+        return found
+
+    @cached_property
+    def parts(self) -> tuple[Ints, Ints]:
+        """Those who count, grouped by status, tier and group."""
+        return grouped(self.status[self.kept], self.people.tier, self.people.group)
+
+    @cached_property
+    def pay(self) -> tuple[Ints, Ints, Floats]:
+        """Each usable salary's holder, time and amount."""
+        paid = self.census.salaries
+        usable = (paid.year <= self._year) & (paid.year > self._year - NOW)
+        paid = paid if usable.all() else paid.take(usable)
+        return paid.person, paid.year - self._year, paid.amount
+
+    @cached_property
+    def actives(self) -> list[tuple[Class, Ints, Records]]:
+        """Each class's active members: their positions, and their records for the engine."""
+        self._refuse(
+            np.flatnonzero(self.kept & ((self.ages < 0) | (self.ages > OLDEST_LISTED))),
+            f"not yet born, or over {OLDEST_LISTED}",
+            "Correct the birth date, or record the death.",
+        )
+        return [
+            (members, who, self.records(who))
+            for members, alike in classes(self.census.people, self._groups)
+            if (who := np.flatnonzero(alike & (self.status == ACTIVE))).size
+        ]
+
+    def records(self, who: Ints) -> Records:
+        people, found = self.census.people, Member.array(len(who))
+        found["x"] = self.ages[who]
+        found["months"] = dates.completed_months(people.hire[who], self._day)
+        found["birth_year"] = dates.calendar_years(people.birth[who])
+        for name in ("weight", "final_pay", "social_security"):
+            found[name] = getattr(people, name)[who]
+        found["first_row"] = np.searchsorted(self.pay[0], people.key[who])
+        found["end_row"] = np.searchsorted(self.pay[0], people.key[who], side="right")
+        self._refuse(
+            who[found["months"] > 12 * found["x"]],
+            "hired at birth",
+            "Correct the birth or hire date.",
+        )
+        self._refuse(
+            who[found["first_row"] == found["end_row"]],
+            f"active, with no salary for {self._year} or earlier",
+            "Add a salary, or record the exit date.",
+        )
+        self._refuse(who[found["final_pay"] == 0], "expected to have a final pay of 0", "Clear it.")
+        return found
+
+    def _refuse(self, faulty: Ints, fault: str, fix: str) -> None:
+        if faulty.size:
+            names = some(self.census.people.member_id[faulty].tolist())
+            raise Refusal(f"These members are {fault}: {names}. {fix}")

@@ -1,0 +1,1 @@
+"""What-if studies, each a set of ordinary valuations. docs/what-if.md has the methods."""

@@ -1,0 +1,57 @@
+"""Valuing one census many times over."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
+
+import numpy as np
+from pydantic import BaseModel
+
+from actuarial.census import ACTIVE, OUT, Census
+from actuarial.setup import Setup
+from actuarial.totals import Totals
+from actuarial.valuation import Valuer, refuse_nobody
+
+# The chunks that are held while each case goes through them. More would spare building the cases'
+# tables again, but take more memory.
+CHUNKS_AT_ONCE = 4
+
+
+class Case(BaseModel):
+    setup: Setup
+    # Only the members of these tiers.
+    tiers: tuple[int, ...] | None = None
+    # Only those from so many years short of the normal age, to under so many. Anyone who has
+    # left service counts as -1.
+    waits: tuple[int, int] | None = None
+
+    def chosen(self, census: Census, valuer: Valuer) -> Census:
+        people = census.people
+        kept = np.isin(people.tier, self.tiers) if self.tiers else np.ones(len(people), dtype=bool)
+        if self.waits:
+            status = census.statuses(self.setup.date)[0]
+            normal = np.array([tier.normal_age for _, tier in self.setup.tiers])[people.tier]
+            wait = np.where(status == ACTIVE, (normal - valuer.ages(people)).clip(0), -1)
+            kept &= (status != OUT) & (self.waits[0] <= wait) & (wait < self.waits[1])
+        return census if kept.all() else census.take(kept)
+
+
+def value_case(case: Case, chunks: Iterable[Census], totals: Totals) -> None:
+    valuer = Valuer(case.setup)
+    for census in chunks:
+        totals.add(valuer.value(case.chosen(census, valuer)))
+
+
+def value_cases(
+    cases: Sequence[Case], chunks: Iterator[Census], count: int, report: Callable[[float], None]
+) -> list[Totals]:
+    """Each case's totals. `count` is the number of chunks, for reporting the share done."""
+    totals, done = [Totals([name for name, _ in case.setup.tiers]) for case in cases], 0
+    while block := list(islice(chunks, CHUNKS_AT_ONCE)):
+        for case, sums in zip(cases, totals, strict=True):
+            report(done / (len(cases) * count))
+            value_case(case, block, sums)
+            done += len(block)
+    for case, sums in zip(cases, totals, strict=True):
+        if case.tiers is None and case.waits is None:
+            refuse_nobody(sums.members.values(), case.setup)
+    return totals

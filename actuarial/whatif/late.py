@@ -1,0 +1,81 @@
+"""Late retirement, after the Society of Actuaries' Pension Committee (1983)."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from actuarial.arrays import Floats
+from actuarial.setup import Setup
+from actuarial.tables import AGES, OLDEST_LISTED, SEXES, retire_at
+from actuarial.terms.tier import LateCredit
+from actuarial.whatif.models import Model, value_models
+from actuarial.whatif.variants import retirement_only, table_of, with_basis, with_tiers
+
+RATIOS = ("pvfb", "ean_normal_cost", "puc_normal_cost", "uc_liability")
+_SERVICES = range(71)
+_USUAL_FLAT_RATE = 0.03
+
+
+class Career(NamedTuple):
+    """Service at the normal age, and pay in the year before it."""
+
+    service: int
+    pay: float
+    sex: str
+
+
+def with_credit(setup: Setup, credit: LateCredit | None, rate: float | None) -> Setup:
+    if credit is None:
+        return setup
+    if credit != "flat":
+        return with_tiers(setup, late=credit, late_rate=None)
+    rate = setup.tiers[0][1].late_rate if rate is None else rate
+    return with_tiers(setup, late=credit, late_rate=_USUAL_FLAT_RATE if rate is None else rate)
+
+
+def at_age(setup: Setup, careers: Sequence[Career], age: int) -> dict[str, Floats]:
+    """For one tier: each career's measures a year before the normal age, if it ends at `age`."""
+    normal = setup.tiers[0][1].normal_age
+    terms = with_basis(retirement_only(setup), retirement=age, early_retirement=None)
+    models = [Model(normal - 1, each.service - 1, {0: each.pay}, each.sex) for each in careers]
+    return value_models(terms, models)
+
+
+def retirement_grids(setup: Setup, group: str, normal: int) -> dict[str, Floats]:
+    given = setup.basis.for_group(group).retirement
+    table = setup.tables[given] if isinstance(given, str) else retire_at(given or normal)
+    return {sex: np.array(table.by_age_and_service(sex)) for sex in SEXES}
+
+
+def spread_of(rates: Floats) -> Floats:
+    """From yearly rates of retirement to the share who go in each year."""
+    shares: Floats = rates * np.cumprod([1, *(1 - rates[:-1])])
+    return shares[: int(np.argmax(rates == 1)) + 1]
+
+
+def with_spread(setup: Setup, normal: int, shares: Sequence[float] | None) -> Setup:
+    """Those who reach the normal age retire in these shares, year by year. With None, never."""
+    rates = np.ones(AGES - normal)
+    if shares is None:
+        rates[: OLDEST_LISTED - normal] = 0
+    else:
+        left = np.cumsum(shares[::-1])[::-1]
+        rates[: len(shares)] = np.divide(shares, left, out=np.ones(len(shares)), where=left > 0)
+    last, tables = normal + int(np.argmax(rates >= 1)), dict(setup.tables)
+
+    def named(group: str) -> str:
+        grids = retirement_grids(setup, group, normal)
+        for grid in grids.values():
+            grid[normal:] = rates[:, None]
+        tables[name := f"(retirement of {group})"] = table_of(
+            "retirement", grids, range(last + 1), _SERVICES
+        )
+        return name
+
+    groups = tuple(
+        each.model_copy(update={"retirement": named(each.name)}) for each in setup.basis.group
+    )
+    return with_basis(setup, retirement=named(""), group=groups).model_copy(
+        update={"tables": tables}
+    )

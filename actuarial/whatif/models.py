@@ -1,0 +1,46 @@
+"""Model members, taken through the same engine as real ones."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from actuarial.arrays import Floats
+from actuarial.census import Census, Pensions, People, Salaries
+from actuarial.dates import months_on
+from actuarial.setup import Setup
+from actuarial.valuation import Valuer
+
+
+class Model(NamedTuple):
+    """Someone in the first tier, of an exact age, with pay by years from now."""
+
+    age: int
+    service: float
+    pay: Mapping[int, float]
+    sex: str
+
+
+def census_of(setup: Setup, models: Sequence[Model]) -> Census:
+    # From the 1st of the month, so that no age turns on the length of a February.
+    day = np.full(len(models), np.datetime64(setup.date.replace(day=1)))
+    ages, service = np.array([(each.age, each.service) for each in models], dtype=float).T
+    pay = [
+        (n, setup.year + t, each.pay[t]) for n, each in enumerate(models) for t in sorted(each.pay)
+    ]
+    person, year, amount = zip(*pay, strict=True)
+    return Census(
+        People.of(
+            len(models),
+            member_id="the model member",
+            sex=[each.sex for each in models],
+            birth=months_on(day, -12 * ages.astype(np.int64)),
+            hire=months_on(day, -np.round(12 * service).astype(np.int64)),
+        ),
+        Salaries.of(len(pay), person=person, year=year, amount=np.array(amount, dtype=float)),
+        Pensions.of(0),
+    )
+
+
+def value_models(setup: Setup, models: Sequence[Model]) -> dict[str, Floats]:
+    return Valuer(setup).value(census_of(setup, models)).measures

@@ -1,0 +1,92 @@
+"""A setup at other rates of inflation, interest and pay growth."""
+
+from collections.abc import Callable
+
+from actuarial.arrays import Floats
+from actuarial.economy import NOW, by_year
+from actuarial.errors import Refusal
+from actuarial.setup import Setup
+from actuarial.terms.basis import Graded, Indexing
+from actuarial.whatif.variants import with_basis
+
+Move = Callable[[Floats], Floats]
+
+
+def path(setup: Setup, rate: Graded) -> Floats:
+    """From this year on."""
+    return by_year(rate, setup.year, setup.set_in)[NOW:]
+
+
+def graded(current: float, ultimate: float, years: int) -> Graded:
+    """With no years of grading, the current rate lasts."""
+    if not years:
+        return Graded(ultimate=current)
+    return Graded(current=current, ultimate=ultimate, years=years)
+
+
+def stating_inflation(setup: Setup, stated: float | None) -> Setup:
+    """For a basis that gives its rates whole: the inflation that they are taken to include."""
+    if setup.basis.inflation is not None and stated is not None:
+        raise Refusal("The basis states its own inflation. Leave the study's blank.")
+    if setup.basis.inflation is not None:
+        return setup
+    if stated is None:
+        raise Refusal(
+            "The basis gives interest and pay growth, but not the inflation within them. Give the "
+            "study that inflation (--inflation), or add it to the basis."
+        )
+    return with_basis(setup, inflation=Graded(ultimate=stated))
+
+
+def _moved(setup: Setup, move: Move, *keys: str) -> Setup:
+    """With these rates changed, wherever the basis or a group gives them whole."""
+
+    def changes(terms: object) -> dict[str, Graded]:
+        given = {key: rate for key in keys if (rate := getattr(terms, key, None))}
+        return {key: Graded.along(move(path(setup, rate))) for key, rate in given.items()}
+
+    groups = tuple(group.model_copy(update=changes(group)) for group in setup.basis.group)
+    return with_basis(setup, group=groups, **changes(setup.basis))
+
+
+def with_inflation(setup: Setup, inflation: Graded | float) -> Setup:
+    """Interest and pay growth keep their margins above it."""
+    inflation = inflation if isinstance(inflation, Graded) else Graded(ultimate=inflation)
+    old, new = setup.economy().prices("This study")[NOW:], path(setup, inflation)
+
+    def move(rates: Floats) -> Floats:
+        if setup.basis.combine == "compound":
+            return (1 + rates) * (1 + new) / (1 + old) - 1
+        return rates + new - old
+
+    changed = _moved(setup, move, "interest", "interest_retired", "salary")
+    return with_basis(changed, inflation=inflation)
+
+
+def with_points(setup: Setup, interest: Floats | float, pay: Floats | float) -> Setup:
+    """With so much added to each year's interest and pay growth. Prices stay as they are."""
+    economy = setup.economy()
+    whole = with_basis(
+        setup,
+        interest=Graded.along(economy.interest[NOW:]),
+        salary=Graded.along(economy.pay_growth[NOW:]),
+        real_return=None,
+        productivity=None,
+    )
+    whole = _moved(whole, lambda rates: rates + interest, "interest", "interest_retired")
+    return _moved(whole, lambda rates: rates + pay, "salary")
+
+
+def discounted_at(setup: Setup, rate: float) -> Setup:
+    return with_basis(
+        setup, interest=Graded(ultimate=rate), real_return=None, interest_retired=None
+    )
+
+
+def indexed(
+    setup: Setup, share: float = 1, cap: float | None = None, *, from_leaving: bool = False
+) -> Setup:
+    """With pensions that follow prices, in place of any increase that the basis assumes."""
+    indexing = Indexing(share=share, cap=cap) if share else None
+    changed = with_basis(setup, indexing=indexing, pension_increase=0)
+    return changed.model_copy(update={"indexed_from_leaving": from_leaving})

@@ -1,0 +1,71 @@
+"""Invented members, written straight into the records."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+import numpy as np
+from django.db import connection, transaction
+
+YEARS = range(2016, 2026)
+_AT_ONCE = 100_000
+_REASONS = ["withdrew", "retired", "died", "disabled"]
+
+
+def careers(size: int, leaving: float, seed: int = 1) -> dict[str, Any]:
+    """All hired before the ten years. The share `leaving` go at some time within them."""
+    random = np.random.default_rng(seed)
+    opens, closes = (np.datetime64(date(year, 1, 1)) for year in (YEARS[0], YEARS[-1]))
+    age = random.integers(21 * 365, 55 * 365, size)
+    hire = opens - (random.random(size) * (age - 20 * 365)).astype(int)
+    left = opens + random.integers(0, (closes - opens).astype(int) + 365, size)
+    return {
+        "birth": opens - age,
+        "hire": hire,
+        "exit": np.where(random.random(size) < leaving, left, np.datetime64("NaT")),
+        "reason": random.choice(_REASONS, size, p=[0.7, 0.24, 0.04, 0.02]),
+        "sex": random.choice(["F", "M"], size),
+        "pay": 4_000_000 * random.lognormal(0, 0.3, (size, 1))
+        * np.cumprod(random.normal(1.035, 0.02, (size, len(YEARS))), axis=1),
+    }  # fmt: skip
+
+
+@transaction.atomic
+def populate(size: int, leaving: float = 0) -> None:
+    from plans.models import Member, Plan
+    from store.bulk import insert_rows
+
+    plan = Plan.objects.get().pk
+    for start in range(0, size, _AT_ONCE):
+        made = careers(min(_AT_ONCE, size - start), leaving, start + 1)
+        people = zip(
+            *(made[n].tolist() for n in ("birth", "sex", "hire", "exit", "reason")), strict=True
+        )
+        insert_rows(
+            connection.connection,
+            Member._meta.db_table,
+            [
+                "plan_id", "identifier", "name", "birth_date", "sex", "hire_date", "exit_date",
+                "exit_reason", "group", "weight",
+            ],
+            (
+                (plan, f"M{n}", f"Member {n}", birth, sex, hire, left, why if left else "", "", 1.0)
+                for n, (birth, sex, hire, left, why) in enumerate(people, start)
+            ),
+        )  # fmt: skip
+        keys = Member.objects.order_by("pk").values_list("pk", flat=True)[start:]
+        salaries = _salaries(list(keys), made)
+        insert_rows(
+            connection.connection, "plans_salary", ["member_id", "year", "amount"], salaries
+        )
+    with connection.cursor() as cursor:
+        cursor.execute("ANALYZE")
+
+
+def _salaries(keys: list[int], made: dict[str, Any]) -> Iterator[tuple[int, int, int]]:
+    for key, left, pay in zip(
+        keys, made["exit"].tolist(), made["pay"].astype(int).tolist(), strict=True
+    ):
+        for year, cents in zip(YEARS, pay, strict=True):
+            if not left or year <= left.year:
+                yield key, year, cents

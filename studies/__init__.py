@@ -1,0 +1,1 @@
+"""Experience studies and what-if studies."""

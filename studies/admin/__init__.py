@@ -1,0 +1,3 @@
+"""The studies' pages."""
+
+from studies.admin import studies  # noqa: F401

@@ -1,0 +1,117 @@
+"""Making a study into a new basis, and valuing the plan on it."""
+
+from datetime import date
+from functools import partial
+
+from django.db import transaction
+
+from actuarial.errors import Refusal
+from actuarial.experience.adoption import Revision
+from actuarial.terms.basis import BasisTerms
+from jobs import queue as jobs
+from jobs.actors import Actor
+from jobs.runner import Attempt, Done
+from plans.bulk import Stamp
+from plans.models import Basis, RateTable
+from store import runs
+from store.bulk import snapshot
+from studies.findings import Findings, columns, key_headings
+from studies.inputs import Frozen, Inputs, read_records
+from studies.kinds import KINDS
+from studies.models import Adoption, Study
+from studies.options import OnCensus
+from studies.running import freeze, options_of
+from studies.side_by_side import side_by_side
+from valuations.running import start_valuation
+
+KIND = "adoption"
+_LONGEST_NAME = 60
+
+
+@transaction.atomic
+def start_adoption(
+    study: Study, old: Basis, name: str, day: date, actor: Actor, *, by_amount: bool = False,
+    queue: bool = True,
+) -> Adoption:  # fmt: skip
+    if KINDS[study.kind].adopt is None:
+        able = ", ".join(kind.name for kind in KINDS.values() if kind.adopt)
+        raise Refusal(f"This kind of study sets no assumption. Those that do are {able}.")
+    if by_amount and study.kind != "decrements":
+        raise Refusal("Only a study of decrements can be adopted by amount.")
+    if old.plan_id != study.plan_id:
+        raise Refusal("Choose a basis of the plan that was studied.")
+    name = name.strip()
+    if not 0 < len(name) <= _LONGEST_NAME or not name.isprintable() or name.startswith("soa:"):
+        raise Refusal(f"Give the new basis a plain name of up to {_LONGEST_NAME} characters.")
+    _refuse_taken(study, name)
+    job = jobs.create(KIND, actor, queue=queue)
+    return Adoption.objects.create(
+        job=job, study=study, old_basis=old, name=name, date=day, by_amount=by_amount
+    )
+
+
+def _refuse_taken(study: Study, name: str, *tables: str) -> None:
+    if Basis.objects.filter(plan=study.plan, name=name).exists():
+        raise Refusal(f"There is already a basis named '{name}'. Choose a new name.")
+    if table := RateTable.objects.filter(plan=study.plan, name__in=tables).first():
+        raise Refusal(
+            f"There is already a table named '{table}'. Choose another name for the basis."
+        )
+
+
+def run(attempt: Attempt) -> Done:
+    adoption = Adoption.objects.get(job=attempt.job)
+    study, findings = adoption.study, Findings()
+    asked = OnCensus.parse({"basis": adoption.old_basis.name, "date": adoption.date}, KIND)
+    with runs.writing(attempt.job) as writer:
+        with snapshot():
+            inputs = freeze(read_records(study.plan, asked), writer, attempt)
+        # The history as the study froze it, against the old basis as it is now.
+        history = Frozen.model_validate_json(runs.frozen_setup(study.job.result_id))
+        tables = (history.setup.tables if history.setup else {}) | inputs.setup.tables
+        history.setup = inputs.setup.model_copy(update={"tables": tables})
+        revision = Revision(inputs.setup, adoption.name)
+        adopt = KINDS[study.kind].adopt
+        assert adopt
+        studied = Inputs(history, study.job.result_id, inputs.report)
+        adopt(options_of(study), studied, revision, adoption.by_amount)
+        terms = BasisTerms.parse(revision.basis.stored(), f"basis {adoption.name}")
+        findings.say(f"Basis {adoption.name} is basis {adoption.old_basis}, moved toward {study}.")
+        side_by_side(inputs, revision.result, findings, "The old basis", "The new basis")
+        _describe(revision, findings)
+        said = [("Study", str(study)), *asked.in_words()]
+        writer.seal(findings.stored() | {"in_words": said})
+    return Done(writer.id, partial(_publish, adoption, terms, revision))
+
+
+def _describe(revision: Revision, findings: Findings) -> None:
+    if not revision.rows:
+        return
+    keys = [key for key in ("group", "sex", "age", "service") if key in revision.rows[0]]
+    rates = columns("rate", old="Old", observed="Observed", new="New")
+    findings.table(
+        "assumptions",
+        "What was adopted",
+        [*key_headings(keys), *rates[:2], *columns("rate", credibility="Credibility"), rates[2]],
+        revision.rows,
+        "New is old, moved toward what was observed by its credibility. For mortality these are "
+        "shares of the old rates, and for pay the yearly merit raise.",
+    )
+    if along := key_headings(key for key in keys if key in ("age", "service")):
+        by = [key for key in keys if key != along[0].key]
+        findings.chart("Old, observed and new", revision.rows, along[0], rates, by=by)
+
+
+def _publish(adoption: Adoption, terms: BasisTerms, revision: Revision) -> None:
+    plan, job = adoption.study.plan, adoption.job
+    plan.lock()
+    _refuse_taken(adoption.study, adoption.name, *revision.tables)
+    actor = Actor(job.started_by, job.user)
+    stamp = Stamp(actor, f"Adopted from study {adoption.study_id}")
+    for name, table in revision.tables.items():
+        stamp.save(
+            RateTable(plan=plan, name=name, kind=table.kind, content=table.model_dump(mode="json"))
+        )
+    stamp.save(basis := Basis(plan=plan, name=adoption.name, terms=terms.stored()))
+    adoption.basis, adoption.valuation = basis, start_valuation(basis, adoption.date, actor)
+    adoption.save()

@@ -1,0 +1,113 @@
+"""What a study found. It is stored as it is shown, so an old study needs none of today's code."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from math import isfinite
+from typing import Any, Literal
+
+import numpy as np
+
+from pages.blocks import Chart
+from sheets.writing import Heading, Style
+
+Row = dict[str, Any]
+_KEYS: dict[str, tuple[str, Style]] = {
+    "age": ("Age", "whole"),
+    "service": ("Service", "whole"),
+    "year": ("Year", "whole"),
+    "sex": ("Sex", "text"),
+    "group": ("Group", "text"),
+}
+
+
+def key_headings(names: Iterable[str]) -> list[Heading]:
+    return [Heading(name, *_KEYS[name]) for name in names]
+
+
+def columns(style: Style, **labels: str) -> list[Heading]:
+    return [Heading(key, label, style) for key, label in labels.items()]
+
+
+def plain(value: Any) -> Any:
+    """As JSON holds it. A figure that cannot be computed is None."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, Mapping):
+        return {key: plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(each) for each in value]
+    return None if isinstance(value, float) and not isfinite(value) else value
+
+
+@dataclass
+class Findings:
+    reading: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    # Single figures, for scripts.
+    figures: dict[str, Any] = field(default_factory=dict)
+    tables: list[dict[str, Any]] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
+
+    def say(self, *sentences: str) -> None:
+        self.reading.append(" ".join(filter(None, sentences)))
+
+    def warn(self, warning: str) -> None:
+        if warning not in self.warnings:
+            self.warnings.append(warning)
+
+    def table(
+        self, key: str, title: str, headings: Sequence[Heading], rows: Iterable[Row],
+        help: str = "", *, heat: float | None = None,
+    ) -> None:  # fmt: skip
+        """`key` names it in JSON, and the main one is `rows`. A heat map is pale at `heat`."""
+        shown = [{heading.key: row.get(heading.key) for heading in headings} for row in rows]
+        about = {"key": key, "title": title, "help": help, "headings": headings, "heat": heat}
+        self.tables.insert(0 if key == "rows" else len(self.tables), about | {"rows": shown})
+
+    def chart(
+        self, title: str, rows: Sequence[Row], across: Heading, lines: Sequence[Heading],
+        *, by: Sequence[str] = (), help: str = "", kind: Literal["line", "bar"] = "line",
+        band: bool = False,
+    ) -> None:  # fmt: skip
+        """A line for each of some columns and, within it, for each value of the `by` columns."""
+        places = list(dict.fromkeys(row[across.key] for row in rows))
+        places = places if across.style == "text" else sorted(places)
+        drawn: dict[str, dict[Any, Any]] = {}
+        for line in lines:
+            for row in rows:
+                names = [_named(row, name) for name in by]
+                names += [line.label] if len(lines) > 1 or not by else []
+                if row.get(line.key) is not None:
+                    drawn.setdefault(", ".join(names), {})[row[across.key]] = row[line.key]
+        if len(drawn) > _MOST_LINES:
+            help = f"{help} The first {_MOST_LINES} of {len(drawn)} are drawn.".strip()
+        style: Any = lines[0].style if lines[0].style in ("money", "rate") else "number"
+        chart = Chart(
+            title,
+            style,
+            [f"{at * 100:g}%" if across.style == "rate" else str(at) for at in places],
+            {name: [at.get(p) for p in places] for name, at in list(drawn.items())[:_MOST_LINES]},
+            help,
+            kind,
+            across=across.label,
+        )
+        if band and not by:
+            ends = {row[across.key]: row for row in rows}
+            chart.band = [ends[p]["low"] for p in places], [ends[p]["high"] for p in places]
+        if drawn:
+            self.charts.append(chart)
+
+    def stored(self) -> dict[str, Any]:
+        found: dict[str, Any] = plain(asdict(self))
+        return found
+
+
+_MOST_LINES = 8
+
+
+def _named(row: Row, key: str) -> str:
+    value = row[key]
+    if isinstance(value, str):
+        return {"F": "Women", "M": "Men"}[value] if key == "sex" else value or "(none)"
+    shown = f"{value * 100:g}%" if isinstance(value, float) and abs(value) < 1 else f"{value:g}"
+    return f"{key.replace('_', ' ').capitalize()} {shown}"

@@ -1,0 +1,38 @@
+"""The plan at flat rates of inflation, each valued once."""
+
+from collections.abc import Iterable
+
+from actuarial.setup import Setup
+from actuarial.totals import Totals
+from actuarial.whatif.cases import Case
+from actuarial.whatif.rates import with_inflation
+from actuarial.whatif.solving import Solver
+from studies.inputs import Inputs
+
+REACH = (0.0, 0.1, -0.05, 0.3)
+NO_ROOT = (
+    f"No one flat rate of inflation from {min(REACH):.0%} to {max(REACH):.0%} gives the same "
+    "present value, so there is no equivalent rate"
+)
+
+
+class FlatInflation:
+    def __init__(self, inputs: Inputs, setup: Setup, waits: tuple[int, int] | None = None) -> None:
+        self._inputs, self._setup, self._waits = inputs, setup, waits
+        self.totals: dict[float, Totals] = {}
+        self._solver = Solver(self.pvfb, REACH)
+
+    def value(self, rates: Iterable[float], until: float | None = None) -> None:
+        new = [rate for rate in dict.fromkeys(rates) if rate not in self.totals]
+        cases = [Case(setup=with_inflation(self._setup, rate), waits=self._waits) for rate in new]
+        self.totals |= zip(
+            new, self._inputs.value(cases, "Valuing at flat rates", until), strict=True
+        )
+        self._solver.known |= {rate: self.totals[rate].overall["pvfb"] for rate in new}
+
+    def pvfb(self, rate: float) -> float:
+        self.value([rate])
+        return self.totals[rate].overall["pvfb"]
+
+    def equivalent(self, pvfb: float) -> float | None:
+        return self._solver.solve(pvfb)

@@ -1,0 +1,112 @@
+"""All that a study reads, frozen once."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from django.utils import timezone
+from pydantic import BaseModel
+
+from actuarial import dates
+from actuarial.census import Census
+from actuarial.errors import Refusal
+from actuarial.experience.spells import Versions
+from actuarial.law import SOCIAL_SECURITY
+from actuarial.series import Series
+from actuarial.setup import Fund, Setup
+from actuarial.terms.base import Terms
+from actuarial.totals import Totals
+from actuarial.whatif.cases import Case, value_cases
+from plans.lookup import find, series_for, tables_for
+from plans.models import Basis, Plan
+from store import runs
+from studies.options import OnBasis, OnCensus, Period
+from valuations.inputs import read_census, read_funds, read_setup, read_terms
+
+# How far back a leaver's last salary is looked for.
+_EARLIER_PAY = 3
+
+
+class Frozen(BaseModel):
+    today: date
+    year_starts: str
+    tiers: tuple[Versions, ...]
+    series: dict[str, Series]
+    funds: tuple[Fund, ...]
+    setup: Setup | None = None
+    # Other setups that the study reads, such as those of earlier valuations.
+    valued: tuple[Setup, ...] = ()
+
+    def first_day(self, year: int) -> date:
+        return dates.on_day(year, self.year_starts)
+
+    def last_day(self, year: int) -> date:
+        """The end of a plan year, or the day of the study if that came first."""
+        return min(self.first_day(year + 1) - timedelta(1), self.today)
+
+
+Reading = tuple[Frozen, Iterable[Census]]
+
+
+def read_records(plan: Plan, options: Terms) -> Reading:
+    """Call it, and use up the census, inside one snapshot."""
+    frozen = Frozen(
+        today=timezone.localdate(),
+        year_starts=plan.year_starts,
+        tiers=tuple(tier.versions() for tier in plan.tier_set.all()),
+        series=series_for(options),
+        funds=tuple(read_funds(plan).values()),
+    )
+    name = getattr(options, "basis", None)
+    basis = find(Basis.objects.filter(plan=plan), name) if name else None
+    if isinstance(options, Period):
+        frozen.setup = read_terms(basis, frozen.first_day(options.to_year)) if basis else None
+        years = range(options.from_year - _EARLIER_PAY, options.to_year + 1)
+        return frozen, read_census(plan, frozen.first_day(options.from_year), pay=years)
+    assert basis and isinstance(options, OnBasis)  # noqa: PT018
+    setup = read_setup(basis, options.date)
+    # A study may try a formula that the plan does not have.
+    more = {"series": series_for(also=SOCIAL_SECURITY) | setup.series}
+    frozen.setup = setup.model_copy(
+        update=more | {"tables": setup.tables | tables_for(plan, options)}
+    )
+    return frozen, read_census(plan, options.date) if isinstance(options, OnCensus) else ()
+
+
+@dataclass
+class Inputs:
+    """A study's view of what was frozen."""
+
+    frozen: Frozen
+    run_id: int | None
+    report: Callable[[float, str], None]
+    _done: float = 0
+
+    @property
+    def setup(self) -> Setup:
+        assert self.frozen.setup  # The options see to it.
+        return self.frozen.setup
+
+    def chunks(self) -> Iterator[Census]:
+        if not runs.count_chunks(self.run_id):
+            raise Refusal("The plan has no members. Load them first.")
+        return map(Census.from_arrays, runs.frozen_chunks(self.run_id))
+
+    def value(
+        self, cases: Sequence[Setup | Case], step: str, until: float | None = 1
+    ) -> list[Totals]:
+        """Value the members in each case. That takes the study's progress up to `until`.
+
+        A search cannot tell how many steps it needs, so gives None: a little further.
+        """
+        start = self._done
+        end = self._done = start + (1 - start) / 25 if until is None else max(until, start)
+
+        def report(share: float) -> None:
+            done = f"{step}: {int(share * len(cases))} of {len(cases)} valuations"
+            self.report(start + (end - start) * share, done if len(cases) > 1 else step)
+
+        listed = [each if isinstance(each, Case) else Case(setup=each) for each in cases]
+        distinct = [each for place, each in enumerate(listed) if each not in listed[:place]]
+        found = value_cases(distinct, self.chunks(), runs.count_chunks(self.run_id), report)
+        return [found[distinct.index(each)] for each in listed]

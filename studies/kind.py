@@ -1,0 +1,26 @@
+"""What each kind of study declares."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from actuarial.experience.adoption import Revision
+from actuarial.terms.base import Terms
+from plans.models import Plan
+from studies.findings import Findings
+from studies.inputs import Inputs, Reading, read_records
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    title: str
+    # The question that it answers.
+    about: str
+    options: type[Terms]
+    run: Callable[[Any, Inputs, Findings], None]
+    read: Callable[[Plan, Any], Reading] = read_records
+    # Changes a basis to suit the study, by count or by amount.
+    adopt: Callable[[Any, Inputs, Revision, bool], None] | None = None
+    # Whether it shows one member's own figures.
+    personal: bool = False

@@ -1,0 +1,136 @@
+from dataclasses import replace
+
+import numpy as np
+
+from actuarial.assets import earned
+from actuarial.economy import NOW
+from actuarial.errors import Refusal
+from actuarial.experience.tally import Tally
+from actuarial.setup import Setup
+from actuarial.tables import AGES
+from actuarial.valuation import Valuer
+from plans.models import Plan
+from studies.findings import Findings, Row, columns, key_headings
+from studies.inputs import Frozen, Inputs, Reading, read_records
+from studies.kind import Kind
+from studies.pay import IndexedPayOptions, index_growth
+from valuations.frozen import setup_of
+from valuations.trend import official_valuations
+
+# What happened, what was assumed, and what to call the two.
+_PAIRS = (
+    ("prices", "assumed_inflation", "Prices"),
+    ("wages", "assumed_pay_growth", "National wages"),
+    ("raises", "assumed_raises", "Members' raises"),
+    ("fund_return", "assumed_interest", "The fund's return"),
+)
+
+
+def read(plan: Plan, options: IndexedPayOptions) -> Reading:
+    frozen, chunks = read_records(plan, options)
+    known = [v for v in official_valuations(plan) if v.date <= frozen.first_day(options.to_year)]
+    # Of those before the period, only the last can still have been in force.
+    earlier = sum(each.date <= frozen.first_day(options.from_year - 1) for each in known)
+    frozen.valued = tuple(map(setup_of, known[max(earlier - 1, 0) :]))
+    return frozen, chunks
+
+
+def _assumed(frozen: Frozen, year: int) -> tuple[Setup, int] | None:
+    """The valuation in force as a year began, and that year's place in its rates."""
+    known = [setup for setup in frozen.valued if setup.date <= frozen.first_day(year)]
+    return (known[-1], NOW + min(year - known[-1].year, AGES)) if known else None
+
+
+def _year(frozen: Frozen, year: int) -> Row:
+    row = Row(year=year)
+    funds = {fund.day: fund for fund in frozen.funds}
+    opening, closing = (funds.get(frozen.first_day(year + n)) for n in (0, 1))
+    if opening and closing:
+        row["fund_return"] = earned(opening.market_value, closing)
+    if found := _assumed(frozen, year):
+        row["assumed_interest"] = found[0].economy().interest[found[1]]
+    if found := _assumed(frozen, year - 1):
+        economy, at = found[0].economy(), found[1]
+        row["assumed_pay_growth"] = economy.pay_growth[at]
+        row["assumed_inflation"] = None if economy.inflation is None else economy.inflation[at]
+    return row
+
+
+def _pay(options: IndexedPayOptions, inputs: Inputs, rows: dict[int, Row]) -> None:
+    history, frozen = options.history(inputs, earlier=1), inputs.frozen
+    paid = Tally.joined(map(history.levels, inputs.chunks())).by("year")
+    means = {keys["year"]: sums["pay"] / sums["members"] for keys, sums in paid.cells()}
+    for year, row in rows.items():
+        if not (means.get(year - 1) and means.get(year)):
+            continue
+        row["average_pay"] = means[year] / means[year - 1] - 1
+        two_years, valuer = replace(history, first=year - 1, last=year), None
+        if found := _assumed(frozen, year - 1):
+            # Tiers have no bearing on pay, and may have been added since that valuation.
+            tiers = found[0].tiers[:1] * len(frozen.tiers)
+            valuer = Valuer(found[0].model_copy(update={"tiers": tiers}))
+        raises = Tally.joined(two_years.raises(each, 1, valuer) for each in inputs.chunks()).sums
+        if before := raises["before"].sum():
+            row["raises"] = raises["after"].sum() / before - 1
+            row["assumed_raises"] = raises["expected"].sum() / before - 1 if valuer else None
+
+
+def _mean(rows: list[Row], key: str) -> float:
+    return float(np.prod([1 + row[key] for row in rows]) ** (1 / len(rows)) - 1)
+
+
+def run(options: IndexedPayOptions, inputs: Inputs, findings: Findings) -> None:
+    by_year = {year: _year(inputs.frozen, year) for year in options.years}
+    _pay(options, inputs, by_year)
+    rows = list(by_year.values())
+    if not any(row.get(key) is not None for row in rows for key in ("average_pay", "fund_return")):
+        raise Refusal(
+            f"The plan has neither two years of pay nor a year of assets on record in "
+            f"{options.in_short}. Choose other years, or load them."
+        )
+    for role in ("prices", "wages"):
+        series = inputs.frozen.series[getattr(options, role)]
+        growth, gap = index_growth(series, (year - 1 for year in options.years))
+        for year, grown in growth.items():
+            by_year[year + 1][role] = grown - 1
+        if gap:
+            findings.warn(f"{gap} The years that need it are blank.")
+    if any(row.get("fund_return") is None for row in rows):
+        findings.warn(
+            "A year's return needs the assets on its first day and on the next year's, with the "
+            "contributions and benefits between. Years without them are blank."
+        )
+    if not inputs.frozen.valued:
+        findings.warn("No valuation is on record from this time, so nothing shows as assumed.")
+    across, headings = key_headings(["year"])[0], []
+    for seen, assumed, label in _PAIRS:
+        pair = columns("rate", **{seen: label, assumed: "Assumed"})
+        headings += pair
+        known = [row for row in rows if row.get(seen) is not None]
+        both = [row for row in known if row.get(assumed) is not None]
+        if known:
+            findings.chart(label, rows, across, pair)
+            findings.say(
+                f"{label} averaged {_mean(both or known, seen):.2%} a year over "
+                f"{len(both or known)} years"
+                + (f", where valuations assumed {_mean(both, assumed):.2%}." if both else ".")
+            )
+    findings.table(
+        "rows",
+        "Year by year",
+        [across, *headings, *columns("rate", average_pay="The plan's average pay")],
+        rows,
+        "Prices, wages and pay are against the year before, and the return is for the year itself. "
+        "Each is beside what the last valuation before it assumed. Raises are those of members "
+        "who stayed, so they include merit.",
+    )
+
+
+KIND = Kind(
+    "economic-history",
+    "Economic history",
+    "How have prices, wages, pay and the fund's return compared with what was assumed?",
+    IndexedPayOptions,
+    run,
+    read,
+)

@@ -1,0 +1,160 @@
+from collections.abc import Iterator
+from itertools import product
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from actuarial.arrays import Floats
+from actuarial.economy import NOW, accumulate
+from actuarial.errors import Refusal
+from actuarial.setup import Setup
+from actuarial.tables import OLDEST_LISTED
+from actuarial.terms.base import Age, Amount, Change, TableName, term
+from actuarial.terms.basis import Graded
+from actuarial.whatif import variants
+from actuarial.whatif.models import Model, value_models
+from actuarial.whatif.variants import FormulaChoice
+from pages.term_forms import label_of
+from sheets.writing import Heading
+from studies.findings import Findings, Row, columns, key_headings
+from studies.inputs import Inputs
+from studies.kind import Kind
+from studies.options import SEX_CODES, AtLeastOne, OnBasis, Several, Sex, TierName, refuse_large
+
+OWN = "The basis's"
+
+
+class Options(OnBasis):
+    tier: TierName | None = term("Tier", "Blank is the first.", None)
+    entry_ages: AtLeastOne[Age] = term("Entry ages", default=(20, 30, 40, 50, 60))
+    sexes: AtLeastOne[Sex] = term("Sexes", default=("female", "male"))
+    pay: Annotated[Amount, Field(gt=0)] = term("Pay at entry", default=50_000)
+    formulas: AtLeastOne[FormulaChoice] = term("Formulas", "Others take the tier's rate.", ("own",))
+    scales: Several[Annotated[str, TableName("merit")]] = term("Other merit scales", default=())
+    band_rates: tuple[Change, ...] = term(
+        "A scale of raises by age band", "The whole raise in each, such as 3 2.", ()
+    )
+    band_ages: tuple[Age, ...] = term("Ages at which those raises change", "Such as 50.", ())
+    flat_raise: Amount | None = term("A scale of the same raise each year", default=None)
+    allowances: Several[Change] = term(
+        "Allowances for inflation", "More each year until retirement, and none after.", (0.01,)
+    )
+    allow_in: Literal["pay", "interest"] = term(
+        "Allow for it in", "As faster raises, or as lower interest until retirement.", "pay"
+    )
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        ages = list(self.band_ages)
+        if (self.band_rates or ages) and (
+            len(self.band_rates) != len(ages) + 1 or ages != sorted(ages)
+        ):
+            raise ValueError("bands need their ages in order, and one more raise than ages.")
+        own_paths = (bool(self.band_rates) + (self.flat_raise is not None)) * len(self.entry_ages)
+        refuse_large(
+            (1 + len(self.scales) + own_paths) * len(self.formulas) * (1 + len(self.allowances))
+        )
+        return self
+
+
+def _on_path(setup: Setup, pay: Floats) -> Setup:
+    """With a merit scale that, after general growth, takes a new entrant along this path."""
+    merit = pay / accumulate(setup.economy().pay_growth)[NOW : NOW + len(pay)]
+    return variants.with_table(
+        setup, "merit", variants.table_along("merit", "service", dict(enumerate(merit.tolist())))
+    )
+
+
+def _scales(options: Options, setup: Setup) -> Iterator[tuple[str, Setup, tuple[int, ...]]]:
+    """Each scale, and the entry ages that one setup can serve."""
+    yield OWN, setup, options.entry_ages
+    for name in options.scales:
+        yield name, variants.with_basis(setup, merit=name), options.entry_ages
+    years = np.arange(OLDEST_LISTED)
+    for age in options.entry_ages:
+        if options.band_rates:
+            raises = np.array(options.band_rates)[
+                np.searchsorted(options.band_ages, age + years, "right")
+            ]
+            yield "By age band", _on_path(setup, np.cumprod([1, *(1 + raises)])), (age,)
+        if options.flat_raise is not None:
+            path = 1 + years * options.flat_raise / options.pay
+            yield f"${options.flat_raise:,.0f} a year", _on_path(setup, path), (age,)
+
+
+def _allowing(setup: Setup, allowance: float, where: str) -> Setup:
+    if where == "pay":
+        return setup.model_copy(update={"extra_raise": allowance})
+    economy = setup.economy()
+    before, after = (
+        Graded.along(economy.interest[NOW:] - allowance),
+        Graded.along(economy.interest_retired[NOW:]),
+    )
+    return variants.with_basis(setup, interest=before, interest_retired=after, real_return=None)
+
+
+def run(options: Options, inputs: Inputs, findings: Findings) -> None:
+    setup, rows = variants.for_one(inputs.setup, options.tier), list[Row]()
+    if max(options.entry_ages) >= (normal := setup.tiers[0][1].normal_age):
+        raise Refusal(f"Every entry age must be under the normal age, {normal}.")
+    first: dict[tuple[int, str], float] = {}
+    allowances = dict.fromkeys((0.0, *options.allowances))
+    for (scale, scaled, ages), formula, allowance in product(
+        _scales(options, setup), options.formulas, allowances
+    ):
+        changed = _allowing(variants.with_formula(scaled, formula), allowance, options.allow_in)
+        models = [
+            Model(age, 0, {0: options.pay}, SEX_CODES[sex]) for sex in options.sexes for age in ages
+        ]
+        found = value_models(changed, models)
+        for model, pvfb, pvfs in zip(models, found["pvfb"], found["pvfs"], strict=True):
+            rate = float(pvfb / pvfs) if pvfs else 0.0
+            base = first.setdefault((model.age, model.sex), rate)
+            rows.append(
+                {"scale": scale, "formula": formula, "allowance": allowance, "sex": model.sex}
+                | {"entry_age": model.age, "rate": rate, "relative": rate / base if base else None}
+                | {"case": _case(options, scale, formula, allowance)}
+            )
+    age, rate_ = (
+        Heading("entry_age", "Entry age", "whole"),
+        Heading("rate", "Contribution, share of pay", "rate"),
+    )
+    findings.table(
+        "rows",
+        "Contribution rates for a new entrant",
+        [
+            *columns("text", scale="Scale", formula="Formula"),
+            Heading("allowance", "Allowance", "rate"),
+            *key_headings(["sex"]),
+            age,
+            rate_,
+            Heading("relative", "Against the first case", "ratio"),
+        ],
+        rows,
+        "The present value of benefits over that of pay, at entry.",
+    )
+    for sex in options.sexes:
+        own = [row for row in rows if row["sex"] == SEX_CODES[sex]]
+        findings.chart(f"Contribution rates, {sex}", own, age, [rate_], by=["case"])
+    for case in dict.fromkeys(row["case"] for row in rows):
+        rates = [row["rate"] for row in rows if row["case"] == case]
+        if len(findings.reading) < 6:
+            findings.say(
+                f"{case}: a new entrant costs {min(rates):.2%} to {max(rates):.2%} of pay."
+            )
+
+
+def _case(options: Options, scale: str, formula: str, allowance: float) -> str:
+    parts = [f"{scale} scale" if scale == OWN else scale]
+    parts += [f"{label_of(formula).lower()} formula"] * (len(options.formulas) > 1)
+    return ", ".join(parts + [f"{allowance * 100:g}% more inflation"] * bool(allowance))
+
+
+KIND = Kind(
+    "entry-age-rates",
+    "Contribution rates by entry age",
+    "What does a new entrant cost, on other scales, formulas and allowances for inflation?",
+    Options,
+    run,
+)

@@ -1,0 +1,62 @@
+from itertools import product
+
+from actuarial.funding import ratio
+from actuarial.terms.base import Rate, Share, term
+from actuarial.whatif import rates
+from sheets.writing import Heading
+from studies.findings import Findings
+from studies.inputs import Inputs
+from studies.kind import Kind
+from studies.options import WithInflation
+from studies.side_by_side import HEADLINE, funded
+
+
+class Options(WithInflation):
+    share: Share = term("Indexing in part", "The share of inflation that is passed on.", 0.5)
+    cap: Rate = term("Indexing with a cap", "The most in a year.", 0.02)
+
+
+def run(options: Options, inputs: Inputs, findings: Findings) -> None:
+    setup = rates.stating_inflation(inputs.setup, options.inflation)
+    designs = {
+        "in full": (1, None),
+        f"{options.share * 100:g}% of inflation": (options.share, None),
+        f"capped at {options.cap * 100:g}%": (1, options.cap),
+    }
+    setups = {"No increases": rates.indexed(setup, 0), "As the basis assumes": setup}
+    for start, (name, design) in product(("retirement", "leaving"), designs.items()):
+        setups[f"From {start}, {name}"] = rates.indexed(
+            setup, *design, from_leaving=start == "leaving"
+        )
+    valued = inputs.value(list(setups.values()), "Valuing each kind of indexing")
+    rows = [
+        {"indexing": n, **funded(t, s)} for (n, s), t in zip(setups.items(), valued, strict=True)
+    ]
+    for row in rows:
+        row["cost"] = row["pvfb"] - rows[0]["pvfb"]
+        row["cost_share"] = ratio(row["cost"], rows[0]["pvfb"])
+    kind, share = Heading("indexing", "Indexing"), Heading("cost_share", "As a share", "rate")
+    findings.table(
+        "rows",
+        "The cost of indexing",
+        [kind, Heading("cost", "Added to the value of benefits", "money"), share, *HEADLINE],
+        rows,
+        "Inflation is taken to be just as the basis assumes. It varies in fact, so a cap saves "
+        "somewhat more than is shown. Pensions that are already deferred rise from today.",
+    )
+    findings.chart("Added to the value of benefits", rows, kind, [share], kind="bar")
+    full, leaving = rows[2], rows[2 + len(designs)]
+    findings.say(
+        f"Full indexing from retirement adds ${full['cost']:,.0f} ({full['cost_share'] or 0:.1%}) "
+        "to the value of level pensions. Indexing leavers' pensions from the day that they leave "
+        f"adds ${leaving['cost'] - full['cost']:,.0f} more."
+    )
+
+
+KIND = Kind(
+    "indexing",
+    "The cost of indexing",
+    "What would it cost for pensions to follow prices?",
+    Options,
+    run,
+)

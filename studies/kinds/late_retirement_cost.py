@@ -1,0 +1,194 @@
+from math import isclose
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from actuarial.engine.records import PAYROLL, PVFB
+from actuarial.errors import Refusal
+from actuarial.funding import ratio
+from actuarial.measures import MEASURES
+from actuarial.setup import Setup
+from actuarial.tables import AGES
+from actuarial.terms.base import Age, Amount, Rate, Share, Whole, term
+from actuarial.terms.tier import LateCredit
+from actuarial.valuation import Valuer
+from actuarial.whatif import late, variants
+from actuarial.whatif.cases import Case
+from actuarial.whatif.models import Model, value_models
+from sheets.writing import Heading
+from studies.findings import Findings, Row, columns
+from studies.inputs import Inputs
+from studies.kind import Kind
+from studies.options import SEX_CODES, OnCensus, Sex
+from studies.side_by_side import HEADLINE, funded, moves
+
+# Which of the typical member's ratios moves each of the actives' figures.
+_MOVED_BY = {
+    "pvfb": "pvfb",
+    "ean_liability": "ean_normal_cost",
+    "ean_normal_cost": "ean_normal_cost",
+    "puc_liability": "puc_normal_cost",
+    "puc_normal_cost": "puc_normal_cost",
+    "uc_liability": "uc_liability",
+    "uc_normal_cost": "uc_liability",
+}
+_TYPICAL = "Blank is the active members' mean."
+_WAYS = {"now": "As it is", "factors": "By factors", "revalued": "By full revaluation"}
+
+
+class Options(OnCensus):
+    credit: LateCredit | None = term("Another late retirement credit", default=None)
+    late_rate: Rate | None = term("Rate of a flat credit", "Blank is the tier's, or 3%.", None)
+    spread: Annotated[tuple[Share, ...], Field(max_length=21)] = term(
+        "Another spread of retirement ages",
+        "Of those who reach the normal age, the shares who retire then and in each later year.",
+        (),
+    )
+    share: Share | None = term(
+        "Share of benefits that start from the normal age on",
+        "For the factors. Blank works it out.",
+        None,
+    )
+    age: Age | None = term("The typical member's age", _TYPICAL, None)
+    service: Annotated[Whole, Field(ge=1, le=60)] | None = term(
+        "Their service at the normal age", _TYPICAL, None
+    )
+    pay: Annotated[Amount, Field(gt=0)] | None = term(
+        "Their pay in the year before it", _TYPICAL, None
+    )
+    sex: Sex | None = term("Their sex", "Blank is the commoner.", None)
+
+    @model_validator(mode="after")
+    def _a_change(self) -> Self:
+        if not self.credit and not self.spread:
+            raise ValueError("give another credit, another spread of retirement ages, or both.")
+        if self.spread and not isclose(sum(self.spread), 1, abs_tol=1e-6):
+            raise ValueError(f"the spread's shares add up to {sum(self.spread):.2%}, not 100%.")
+        return self
+
+
+def _typical(options: Options, inputs: Inputs, tier: int) -> tuple[int, late.Career]:
+    """The tier's mean age and career, with each member counted by the value of their benefits."""
+    valuer, sums = Valuer(inputs.setup), np.zeros(5)
+    for census in inputs.chunks():
+        people = census.people
+        for who, found in valuer.value(census).walked:
+            weights = (
+                (found["measures"][:, PVFB] + 1e-9) * found["weight"] * (people.tier[who] == tier)
+            )
+            traits = (
+                found["x"],
+                found["months"] / 12,
+                found["measures"][:, PAYROLL],
+                people.sex[who] == "M",
+            )
+            sums += [weights.sum(), *(weights @ each for each in traits)]
+    age, service, pay, men = sums[1:] / sums[0]
+    normal = inputs.setup.tiers[tier][1].normal_age
+    career = late.Career(
+        options.service or int(np.clip(round(service + normal - age), 1, normal - 1)),
+        options.pay or float(pay),
+        SEX_CODES[options.sex] if options.sex else "FM"[int(men > 0.5)],
+    )
+    return min(options.age or round(age), normal - 1), career
+
+
+def _factors(old: Setup, new: Setup, age: int, career: late.Career) -> dict[str, float]:
+    """For one tier: the typical member's figures on the new terms, over those on the old."""
+    normal, found = old.tiers[0][1].normal_age, []
+    for setup in (old, new):
+        rates = late.retirement_grids(setup, "", normal)[career.sex]
+        years = np.arange(AGES - normal)
+        shares = late.spread_of(rates[normal + years, np.minimum(career.service + years, AGES - 1)])
+        valued = [(p, late.at_age(setup, [career], normal + n)) for n, p in enumerate(shares) if p]
+        sums = {key: sum(p * each[key][0] for p, each in valued) for key in late.RATIOS}
+        # Future pay is that of the member as they are now, not at entry.
+        today = Model(age, max(career.service - (normal - age), 0), {0: career.pay}, career.sex)
+        found.append(sums | {"pvfs": value_models(setup, [today])["pvfs"][0]})
+    return {key: ratio(found[1][key], found[0][key]) or 1.0 for key in found[0]}
+
+
+def run(options: Options, inputs: Inputs, findings: Findings) -> None:
+    setup, factors = inputs.setup, list[Row]()
+    credited = late.with_credit(setup, options.credit, options.late_rate)
+    totals = {way: dict.fromkeys(MEASURES, 0.0) for way in _WAYS}
+    inputs.value([setup], "Valuing the basis", 0.1)
+    for place, (name, tier) in enumerate(setup.tiers):
+        normal = tier.normal_age
+        new = late.with_spread(credited, normal, options.spread) if options.spread else credited
+        cases = [
+            Case(setup=each, tiers=(place,))
+            for each in (setup, new, late.with_spread(setup, normal, None))
+        ]
+        now, revalued, early = inputs.value(
+            cases, f"Valuing tier {name}", (place + 1) / len(setup.tiers)
+        )
+        moved, actives = now.overall, now.by("status")["active"]
+        if actives["pvfb"]:
+            age, career = _typical(options, inputs, place)
+            found = _factors(
+                variants.for_one(setup, name), variants.for_one(new, name), age, career
+            )
+            later = (actives["pvfb_retirement"] - early.overall["pvfb_retirement"]) / actives[
+                "pvfb"
+            ]
+            share = later if options.share is None else options.share
+            for key, by in _MOVED_BY.items():
+                moved[key] += actives[key] * share * (found[by] - 1)
+            moved["pvfs"] *= found["pvfs"]
+            factors.append({"tier": name, "share": share, "age": age, **career._asdict(), **found})
+        for way, sums in zip(_WAYS, (now.overall, moved, revalued.overall), strict=True):
+            totals[way] = {key: totals[way][key] + sums[key] for key in MEASURES}
+    if not factors:
+        raise Refusal(f"No active member has benefits on {setup.date}, so none can retire late.")
+    _report(setup, totals, factors, findings)
+    for _, tier in credited.tiers if options.credit else ():
+        for caution in tier.cautions():
+            findings.warn(caution)
+
+
+def _report(
+    setup: Setup, totals: dict[str, dict[str, float]], factors: list[Row], findings: Findings
+) -> None:
+    rows = [{"way": label, **funded(totals[way], setup)} for way, label in _WAYS.items()]
+    way, now = Heading("way", ""), rows[0]
+    findings.table("rows", f"The plan, by the {setup.basis.method} method", [way, *HEADLINE], rows)
+    findings.table(
+        "factors",
+        "The typical member, and their factors",
+        [
+            *columns("text", tier="Tier", sex="Sex"),
+            *columns("whole", age="Age", service="Service at the normal age"),
+            Heading("pay", "Pay", "money"),
+            Heading("share", "Share of benefits moved", "rate"),
+            *columns(
+                "ratio",
+                pvfb="Present value",
+                ean_normal_cost="Entry age",
+                puc_normal_cost="Projected unit",
+                pvfs="Future pay",
+            ),
+        ],
+        factors,
+        "The factors move only the benefits that start at the normal age or later.",
+    )
+    key = next(k for k in ("contribution", "normal_cost", "pvfb") if now[k] or k == "pvfb")
+    (shown,) = (heading for heading in HEADLINE if heading.key == key)
+    findings.chart(shown.label, rows, way, [shown], kind="bar")
+    findings.say(
+        moves(shown.label.lower(), now[key], rows[2][key]),
+        "That is by valuing every member again. The factors for one typical member give "
+        f"${rows[1][key]:,.0f}.",
+    )
+    if not setup.funds:
+        findings.warn(f"The contribution needs the plan's assets on {setup.date}.")
+
+
+KIND = Kind(
+    "late-retirement-cost",
+    "Late retirement: the plan's cost",
+    "What would another late credit, or later retirements, do to the contribution?",
+    Options,
+    run,
+)

@@ -1,0 +1,95 @@
+from itertools import product
+from typing import Annotated, get_args
+
+from pydantic import Field
+
+from actuarial.terms.base import Age, Amount, term
+from actuarial.whatif import rates, variants
+from actuarial.whatif.accrual import Indexing, level_pay
+from sheets.writing import Heading
+from studies.findings import Findings, Row, columns, key_headings
+from studies.inputs import Inputs
+from studies.kind import Kind
+from studies.options import SEX_CODES, AtLeastOne, Lasting, OnBasis, Sex, TierName, inflation_within
+
+_NAMES = {
+    "none": "no indexing",
+    "from-retirement": "indexing from retirement",
+    "from-leaving": "indexing from leaving",
+}
+
+
+class Options(OnBasis):
+    inflation: Lasting | None = inflation_within()
+    tier: TierName | None = term("Tier", "Blank is the first.", None)
+    entry_age: Age = term("Entry age", default=35)
+    sex: Sex = term("Sex", default="female")
+    total: Annotated[Amount, Field(gt=0)] = term(
+        "Pay plus accrual", "Yearly, in first-year money.", 60_000
+    )
+    low: Lasting = term("Lower inflation", default=0)
+    high: Lasting = term("Higher inflation", "It is tried as expected, and as a surprise.", 0.05)
+    indexing: AtLeastOne[Indexing] = term("Indexing", default=get_args(Indexing))
+
+
+def run(options: Options, inputs: Inputs, findings: Findings) -> None:
+    setup = variants.for_one(rates.stating_inflation(inputs.setup, options.inflation), options.tier)
+    low, high, age = options.low, options.high, options.entry_age
+    outlooks = {
+        f"{low * 100:g}%": (low, low),
+        f"{high * 100:g}%, expected": (high, high),
+        f"{high * 100:g}%, a surprise": (low, high),
+    }
+    rows, pensions = list[Row](), list[Row]()
+    cases = list(product(options.indexing, outlooks.items()))
+    for done, (indexing, (name, (expected, actual))) in enumerate(cases):
+        inputs.report(done / len(cases), "Solving for each year's pay")
+        *years, retired = level_pay(
+            setup, age, SEX_CODES[options.sex], options.total, indexing, expected, actual
+        )
+        about = {"indexing": indexing, "inflation": name}
+        rows += [
+            about | {"age": age + t, **year._asdict(), "real_pay": year.pay / (1 + actual) ** t}
+            for t, year in enumerate(years)
+        ]
+        real = retired.pension / (1 + actual) ** len(years)
+        pensions.append(about | {"pension": retired.pension, "real_pension": real})
+    keys, along = (
+        columns("text", indexing="Indexing", inflation="Inflation"),
+        key_headings(["age"])[0],
+    )
+    real_pay = Heading("real_pay", "Pay, in first-year money", "money")
+    findings.table(
+        "rows",
+        f"The pay that holds the total at ${options.total:,.0f}",
+        [*keys, along, *columns("money", pay="Pay", accrual="Value of the accrual"), real_pay],
+        rows,
+        "The accrual is the rise in the value of the pension earned, beyond interest. With a "
+        "surprise, the first year's pay is set before the higher inflation is known.",
+    )
+    amounts = columns("money", pension="First pension", real_pension="In first-year money")
+    findings.table("pensions", "The pension that results", [*keys, *amounts], pensions)
+    for indexing in options.indexing:
+        own = [row for row in rows if row["indexing"] == indexing]
+        findings.chart(
+            f"Pay in first-year money, with {_NAMES[indexing]}",
+            own,
+            along,
+            [real_pay],
+            by=["inflation"],
+        )
+        last = [row for row in own if row["age"] == own[-1]["age"]]
+        findings.say(
+            f"With {_NAMES[indexing]}, the last year's pay is "
+            f"{last[0]['real_pay'] / options.total:.0%} of the total at {low:.1%} inflation, and "
+            f"{last[1]['real_pay'] / options.total:.0%} at {high:.1%}. The rest is pension."
+        )
+
+
+KIND = Kind(
+    "level-pay",
+    "Pay at a level total",
+    "What pay would keep pay plus pension level, as accruals grow with age and inflation?",
+    Options,
+    run,
+)

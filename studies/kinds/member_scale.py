@@ -1,0 +1,88 @@
+from dataclasses import replace
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from actuarial.census import ACTIVE, Census
+from actuarial.economy import NOW
+from actuarial.engine.accrual import pay_scale
+from actuarial.engine.records import PVFB, Life
+from actuarial.errors import Refusal
+from actuarial.experience.family import constant_for
+from actuarial.terms.base import Amount, term
+from actuarial.valuation import Valuer
+from plans.lookup import find
+from plans.models import Plan
+from studies.findings import Findings, columns, key_headings
+from studies.inputs import Inputs, Reading, read_records
+from studies.kind import Kind
+from studies.options import OnBasis
+from studies.side_by_side import moves
+from valuations.inputs import read_member
+
+
+class Options(OnBasis):
+    member: Annotated[str, Field(max_length=64)] = term("Member ID")
+    final_pay: Annotated[Amount, Field(gt=0)] = term("Expected final pay", "At the normal age.")
+
+
+def read(plan: Plan, options: Options) -> Reading:
+    frozen = read_records(plan, options)[0]
+    assert frozen.setup
+    member = find(plan.member_set.all(), options.member, field="identifier")
+    return frozen, [read_member(member, frozen.setup)]
+
+
+def run(options: Options, inputs: Inputs, findings: Findings) -> None:
+    (census,), valuer = inputs.chunks(), Valuer(inputs.setup)
+    ((members, _),) = valuer.classes(census.people)
+    cell, age = valuer.cell(members), int(valuer.ages(census.people)[0])
+    wait = int(cell.normal_age) - age
+    if census.statuses(options.date)[0][0] != ACTIVE or wait <= 0:
+        raise Refusal(
+            f"Member {options.member} is not in service and under the normal age on that date."
+        )
+
+    def walked(final_pay: float) -> tuple[float, Life]:
+        own: Census = replace(
+            census, people=replace(census.people, final_pay=np.array([final_pay]))
+        )
+        found, working = valuer.walk(members, own, np.zeros(1, np.int64))
+        return float(found["measures"][0, PVFB]), working.life
+
+    (before, usual), (after, own) = walked(np.nan), walked(options.final_pay)
+    pay, (now, then) = usual.pay[NOW], (pay_scale(cell, usual, t) for t in (0, wait))
+    if not pay:
+        raise Refusal(f"Member {options.member} has a pay of 0, which no scale can raise.")
+    constant = constant_for(1000 * now / then, then / now, options.final_pay / pay)
+    findings.figures |= {"constant": constant, "pvfb_before": before, "pvfb_after": after}
+    rows = [
+        {"age": age + t, "on_the_scale": usual.pay[NOW + t], "own": own.pay[NOW + t]}
+        for t in range(min(wait, usual.last) + 1)
+    ]
+    along, paths = (
+        key_headings(["age"])[0],
+        columns("money", on_the_scale="On the basis's scale", own="On their own"),
+    )
+    findings.table("rows", "Pay to the normal age", [along, *paths], rows)
+    findings.chart("Pay to the normal age", rows, along, paths)
+    findings.say(
+        f"The basis takes member {options.member}'s pay from ${pay:,.0f} at {age} to "
+        f"${pay * then / now:,.0f} at {age + wait}. To reach ${options.final_pay:,.0f}, "
+        f"{'subtract' if constant > 0 else 'add'} {abs(constant):,.0f} on a scale that is 1,000 at "
+        "that age.",
+        moves("present value of their benefits", before, after),
+    )
+    findings.say("To value them so, enter that expected final pay on their record.")
+
+
+KIND = Kind(
+    "member-scale",
+    "One member's scale",
+    "What scale takes one highly paid member to the final pay that is expected for them?",
+    Options,
+    run,
+    read,
+    personal=True,
+)

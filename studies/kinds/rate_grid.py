@@ -1,0 +1,125 @@
+from itertools import product
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from actuarial.economy import NOW
+from actuarial.funding import ratio
+from actuarial.setup import Setup
+from actuarial.terms.base import term
+from actuarial.whatif import rates
+from sheets.writing import Heading
+from studies.findings import Findings, Row, columns
+from studies.inputs import Inputs
+from studies.kind import Kind
+from studies.options import Grading, Lasting, OnCensus, Several, refuse_large
+from studies.side_by_side import HEADLINE, MEASURES, funded
+
+_USUAL_POINTS = [step / 100 for step in range(-3, 4)]
+_POINT = 0.01
+_THUMBS = {
+    "Interest a point higher": (_POINT, 0.0),
+    "Interest a point lower": (-_POINT, 0.0),
+    "Pay growth a point higher": (0.0, _POINT),
+    "Pay growth a point lower": (0.0, -_POINT),
+    "Both a point higher": (_POINT, _POINT),
+    "Both a point lower": (-_POINT, -_POINT),
+}
+
+
+class Options(OnCensus):
+    interest: Several[Lasting] = term("Rates of interest", "Blank is three points either way.", ())
+    pay: Several[Lasting] = term("Rates of general pay growth", "Blank is the same.", ())
+    interest_grading: Grading = term(
+        "Years of grading, interest", "Over which it returns to the basis's. 0 is never.", 0
+    )
+    pay_grading: Grading = term("Years of grading, pay growth", default=0)
+    measure: Literal["pvfb", "liability", "normal-cost", "contribution"] = term(
+        "Shown on the map", "The table has them all.", "pvfb"
+    )
+
+    @model_validator(mode="after")
+    def _not_too_large(self) -> Self:
+        refuse_large(len(self.interest or _USUAL_POINTS) * len(self.pay or _USUAL_POINTS))
+        return self
+
+
+def _at(setup: Setup, options: Options, interest: float, pay: float) -> Setup:
+    economy = setup.economy()
+    moves = [
+        rates.path(setup, rates.graded(rate, own[-1], years)) - own[NOW:]
+        for rate, own, years in (
+            (interest, economy.interest, options.interest_grading),
+            (pay, economy.pay_growth, options.pay_grading),
+        )
+    ]
+    return rates.with_points(setup, *moves)
+
+
+def run(options: Options, inputs: Inputs, findings: Findings) -> None:
+    setup, economy = inputs.setup, inputs.setup.economy()
+    interests, pays = (
+        sorted(given or [round(own[NOW] + step, 10) for step in _USUAL_POINTS])
+        for given, own in ((options.interest, economy.interest), (options.pay, economy.pay_growth))
+    )
+    cells = list(product(interests, pays))
+    thumbs = [rates.with_points(setup, *points) for points in _THUMBS.values()]
+    setups = [setup, *thumbs, *(_at(setup, options, *cell) for cell in cells)]
+    base, *valued = map(funded, inputs.value(setups, "Valuing the grid"), setups)
+    key = options.measure.replace("-", "_")
+    if not base[key]:
+        findings.warn(
+            f"The basis has no {options.measure} to compare with, so the map shows benefits."
+        )
+        key = "pvfb"
+    rows = [
+        {"interest": interest, "pay_growth": pay, "ratio": ratio(found[key], base[key]), **found}
+        for (interest, pay), found in zip(cells, valued[len(thumbs) :], strict=True)
+    ]
+    both = columns("rate", interest="Interest", pay_growth="Pay growth", ratio="Against the basis")
+    label = MEASURES[key].label
+    findings.table("rows", "Each valuation", [*both[:2], *HEADLINE, both[2]], rows)
+    across = {pay: Heading(f"pay_{100 * pay:g}", f"Pay {100 * pay:g}%", "rate") for pay in pays}
+    findings.table(
+        "grid",
+        f"{label}, against the basis",
+        [both[0], *across.values()],
+        (
+            {"interest": each}
+            | {across[r["pay_growth"]].key: r["ratio"] for r in rows if r["interest"] == each}
+            for each in interests
+        ),
+        "Orange is more than the basis, and blue less."
+        + " The rates are current ones, graded to the basis's."
+        * bool(options.interest_grading or options.pay_grading),
+        heat=1,
+    )
+    findings.chart(f"{label}, against the basis", rows, both[0], [both[2]], by=["pay_growth"])
+    _rules_of_thumb(base, dict(zip(_THUMBS, valued, strict=False)), findings)
+
+
+def _rules_of_thumb(base: Row, moved: dict[str, Row], findings: Findings) -> None:
+    keys = ("pvfb", "liability", "normal_cost", "contribution")
+    rows = [
+        {"change": name} | {key: found[key] / base[key] - 1 for key in keys if base[key]}
+        for name, found in moved.items()
+    ]
+    headings = [Heading("change", "For good"), *(MEASURES[k]._replace(style="rate") for k in keys)]
+    findings.table("rules_of_thumb", "This plan's rules of thumb", headings, rows)
+    for key in (key for key in keys[:3] if base[key]):
+        interest, pay, both = (row[key] for row in rows[::2])
+        findings.say(
+            f"{MEASURES[key].label}: a point more interest changes it by {interest:+.1%}, a point "
+            f"more pay growth by {pay:+.1%}, and both together by {both:+.1%}."
+        )
+    if not base["pvfb"]:
+        findings.say("The members' benefits are worth nothing, so no rate moves them.")
+
+
+KIND = Kind(
+    "rate-grid",
+    "Interest and pay growth",
+    "What if interest and pay growth move, or are graded, separately?",
+    Options,
+    run,
+)

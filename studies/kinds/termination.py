@@ -1,0 +1,173 @@
+from collections.abc import Callable
+from math import inf
+from typing import Annotated
+
+from pydantic import Field
+
+from actuarial.economy import NOW
+from actuarial.funding import ratio
+from actuarial.law import series_needed
+from actuarial.terms.base import Amount, term
+from actuarial.whatif import termination
+from actuarial.whatif.rates import discounted_at
+from actuarial.whatif.termination import Owed, Shares
+from plans.lookup import series_for, tables_for
+from plans.models import Plan
+from sheets.writing import Heading
+from studies.findings import Findings, Row, columns
+from studies.inputs import Inputs, Reading, read_records
+from studies.kind import Kind
+from studies.options import AtLeastOne, Lasting, OnCensus
+
+_RATE = Heading("rate", "Market rate", "rate")
+_NUDGE = 0.0005
+_PRESENT, _OLD = "Present law", "Law of 1974 (historical)"
+
+
+class Options(OnCensus):
+    rates: Annotated[AtLeastOne[Lasting], Field(max_length=25)] = term(
+        "Market rates of interest", default=(0.02, 0.03, 0.04, 0.05, 0.06, 0.08, 0.1)
+    )
+    maximum: Amount | None = term(
+        "Most that is guaranteed", "A yearly pension. Blank is no limit.", None
+    )
+    fund: Amount | None = term("The fund", "Blank is the assets on record.", None)
+    equity: Amount | None = term(
+        "The sponsor's net worth", "For the law of 1974. Blank is enough to pay any claim.", None
+    )
+
+
+def read(plan: Plan, options: Options) -> Reading:
+    """With the tables that the tiers' earlier terms name."""
+    frozen, chunks = read_records(plan, options)
+    assert frozen.setup
+    terms = [each for versions in frozen.tiers for _, each in versions]
+    series = series_for(*terms, also=(name for each in terms for name in series_needed(each)))
+    more = {
+        "tables": tables_for(plan, *terms) | frozen.setup.tables,
+        "series": series | frozen.setup.series,
+    }
+    frozen.setup = frozen.setup.model_copy(update=more)
+    return frozen, chunks
+
+
+def run(options: Options, inputs: Inputs, findings: Findings) -> None:
+    setup, market = inputs.setup, sorted(options.rates)
+    nudged = [discounted_at(setup, rate + step) for rate in market for step in (-_NUDGE, _NUDGE)]
+    sides = [t.overall["uc_liability"] for t in inputs.value(nudged, "Measuring duration", 0.5)]
+    owed: list[Owed] = []
+    for terms in (setup, *(discounted_at(setup, rate) for rate in market)):
+        inputs.report(0.5 + 0.5 * len(owed) / (len(market) + 1), "Valuing the accrued pensions")
+        earlier = termination.phases(terms, inputs.frozen.tiers)
+        maximum = inf if options.maximum is None else options.maximum
+        owed.append(termination.owed(terms, earlier, inputs.chunks(), maximum))
+    book, book_rate = owed.pop(0), float(setup.economy().interest[NOW])
+    findings.figures["book"] = {"rate": book_rate, **book._asdict()}
+    rows = [
+        {"rate": rate, **each._asdict(), "not_vested": each.accrued - each.vested}
+        | {"duration": ratio(lower - higher, 2 * _NUDGE * each.accrued)}
+        | {"rule_of_thumb": termination.rule_of_thumb(book.accrued, book_rate, rate)}
+        for rate, each, lower, higher in zip(market, owed, sides[::2], sides[1::2], strict=True)
+    ]
+    accrued, vested, *rest = columns(
+        "money", accrued="Accrued", vested="Vested", not_vested="Not vested",
+        guaranteed="Guaranteed", rule_of_thumb="Accrued, by the rule of thumb",
+    )  # fmt: skip
+    findings.table(
+        "rows",
+        "What is owed, at each market rate",
+        [_RATE, accrued, vested, *rest, Heading("duration", "Duration", "count")],
+        rows,
+        "Pensions earned so far, with no further raises. The rule of thumb is the basis's figure "
+        "times (its rate over the market rate) to the power 0.8.",
+    )
+    findings.chart("What is owed", rows, _RATE, [accrued, vested, rest[-1]])
+    findings.say(
+        f"On the basis, at {book_rate:.2%}, the pensions earned so far are worth "
+        f"${book.accrued:,.0f}, of which ${book.vested:,.0f} is vested.",
+        *(
+            f"At {row['rate']:.1%} they are worth ${row['accrued']:,.0f}."
+            for row in rows[:: max(len(rows) - 1, 1)]
+        ),
+    )
+    fund = setup.funds[0].market_value if options.fund is None and setup.funds else options.fund
+    if fund is None:
+        findings.warn(
+            f"Who would pay depends on the fund. Record the assets on {setup.date}, or state it."
+        )
+    else:
+        _who_pays(options, fund, book, dict(zip(market, owed, strict=True)), findings)
+
+
+def _who_pays(
+    options: Options, fund: float, book: Owed, owed: dict[float, Owed], findings: Findings
+) -> None:
+    equity, rows = inf if options.equity is None else options.equity, list[Row]()
+    laws: dict[str, Callable[[Owed], Shares]] = {
+        _PRESENT: lambda each: termination.under_present_law(each, fund),
+        _OLD: lambda each: termination.under_law_of_1974(each, fund, equity),
+    }
+    for law, divide in laws.items():
+        usual = divide(book)
+        for rate, each in owed.items():
+            shares = divide(each)
+            rows.append(
+                {"law": law, "rate": rate, "shortfall": each.accrued - fund, **shares._asdict()}
+                | {
+                    "members_lose": each.accrued - shares.members,
+                    "members_gain": shares.members - usual.members,
+                }
+                | {
+                    "sponsor_gain": usual.sponsor - shares.sponsor,
+                    "guarantor_gain": usual.guarantor - shares.guarantor,
+                }
+            )
+    paid = columns(
+        "money", sponsor="Sponsor pays", guarantor="Guarantor pays", members_lose="Members lose"
+    )
+    findings.table(
+        "parties",
+        f"Who would bear a shortfall, with a fund of ${fund:,.0f}",
+        [
+            Heading("law", "Law"),
+            _RATE,
+            Heading("shortfall", "Shortfall", "money"),
+            *paid,
+            *columns(
+                "money",
+                members="Members get",
+                sponsor_gain="Sponsor's gain",
+                guarantor_gain="Guarantor's gain",
+                members_gain="Members' gain",
+            ),
+        ],
+        rows,
+        "A negative shortfall is a surplus, which goes to the sponsor before any tax. Gains are "
+        "against the basis's rate, with the fund unchanged. Since 1987 a sponsor owes the whole "
+        "shortfall, and the guarantor pays only if the sponsor cannot.",
+    )
+    for law in laws:
+        findings.chart(law, [row for row in rows if row["law"] == law], _RATE, paid, kind="bar")
+    now, then = rows[0], rows[len(owed)]
+    if now["shortfall"] > 0:
+        findings.say(
+            f"At {now['rate']:.1%} the fund is ${now['shortfall']:,.0f} short, and under present "
+            "law the sponsor owes all of it. Under the law of 1974 the sponsor would have paid "
+            f"${then['sponsor']:,.0f} and the guarantor ${then['guarantor']:,.0f}, and members "
+            f"would have lost ${then['members_lose']:,.0f}."
+        )
+    else:
+        findings.say(
+            f"Even at {now['rate']:.1%} the fund covers it, with ${-now['shortfall']:,.0f} over."
+        )
+    findings.warn("These laws and the guarantee apply to private employers' plans in the US only.")
+
+
+KIND = Kind(
+    "termination",
+    "Termination and market value",
+    "What would the plan owe if it ended, and who would pay?",
+    Options,
+    run,
+    read,
+)

@@ -1,0 +1,82 @@
+"""What the studies of pay share."""
+
+from collections.abc import Iterable
+from typing import Literal
+
+from actuarial.errors import Refusal, some
+from actuarial.experience.pay import PayHistory
+from actuarial.experience.tally import Tally
+from actuarial.series import Reader, Series
+from actuarial.terms.base import Series as SeriesName
+from actuarial.terms.base import term
+from actuarial.terms.policy import Index
+from studies.findings import Findings
+from studies.inputs import Inputs
+from studies.options import Period
+
+Split = Literal["age", "service", "sex", "group", "year"]
+
+
+class PayOptions(Period):
+    zero_pay: Literal["omit", "keep"] = term(
+        "Salaries of 0", "They usually mean unpaid leave, or a missing figure.", "omit"
+    )
+    part_years: Literal["keep", "omit"] = term(
+        "Years of hire and exit",
+        "Omit them if your salaries are earnings, not yearly rates.",
+        "keep",
+    )
+
+    def history(self, inputs: Inputs, earlier: int = 0) -> PayHistory:
+        setup = inputs.frozen.setup
+        return PayHistory(
+            self.from_year - earlier,
+            self.to_year,
+            inputs.frozen.year_starts,
+            setup.basis.age if setup else "nearest-birthday",
+            keep_zeros=self.zero_pay == "keep",
+            keep_part_years=self.part_years == "keep",
+        )
+
+
+class IndexedPayOptions(PayOptions):
+    prices: SeriesName = term("Price index", default="cpi-u")
+    wages: SeriesName = term("Wage index", default="awi")
+
+
+def refuse_no_raises(raises: Tally, options: Period, span: int = 1) -> None:
+    if options.to_year - options.from_year < span:
+        raise Refusal(
+            f"A raise compares the pay of two years. End the period in {options.from_year + span} "
+            "or later."
+        )
+    if not raises.sums["before"].sum():
+        apart = "two years running" if span == 1 else f"two years that are {span} apart"
+        raise Refusal(
+            f"Nobody has pay on record for {apart} in {options.in_short}. Choose other years, or "
+            "load their salaries."
+        )
+
+
+def note_zeros(options: PayOptions, inputs: Inputs, findings: Findings) -> None:
+    count = sum(
+        int(((paid.amount == 0) & (paid.year >= options.from_year)).sum())
+        for paid in (census.salaries for census in inputs.chunks())
+    )
+    if count and options.zero_pay == "omit":
+        findings.warn(f"Salaries of 0 are left out: {count:,}.")
+
+
+def index_growth(
+    series: Series, years: Iterable[int], span: int = 1
+) -> tuple[dict[int, float], str]:
+    """What an index grew by from each year, where it can tell, and a word on where it cannot."""
+    found, missing = {}, set[str]()
+    for year in years:
+        reader, grown = Reader(series, Index(series=series.name)), 1.0
+        for step in range(1, span + 1):
+            grown *= 1 + float(reader.change(year + step))
+        missing |= reader.missing
+        if not reader.missing:
+            found[year] = grown
+    return found, f"Series {series.name} has no figure for {some(sorted(missing))}." * bool(missing)

@@ -1,0 +1,70 @@
+"""Running a study: freeze its inputs, work it out, and store what it found."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.db import transaction
+
+from actuarial.errors import Refusal
+from jobs import queue as jobs
+from jobs.actors import Actor
+from jobs.runner import Attempt, Done
+from plans.lookup import find
+from plans.models import Basis, Plan
+from store import runs
+from store.bulk import snapshot
+from studies.findings import Findings
+from studies.inputs import Inputs, Reading
+from studies.kinds import KINDS
+from studies.models import Study
+
+KIND = "study"
+# The share of a job's progress that reading the records stands for.
+_READING = 0.15
+
+
+@transaction.atomic
+def start_study(
+    plan: Plan, kind: str, given: Mapping[str, Any], actor: Actor, *, queue: bool = True
+) -> Study:
+    options = KINDS[kind].options.parse(dict(given), kind)
+    if name := getattr(options, "basis", None):
+        find(Basis.objects.filter(plan=plan), name)
+    job = jobs.create(KIND, actor, queue=queue)
+    return Study.objects.create(
+        job=job, plan=plan, kind=kind, title=KINDS[kind].title, options=options.stored()
+    )
+
+
+def find_study(pk: int) -> Study:
+    found = Study.objects.filter(pk=pk, job__result_id__isnull=False).first()
+    if found is None:
+        raise Refusal(f"There is no finished study {pk}. Use an id that `study` printed.")
+    return found
+
+
+def options_of(study: Study) -> Any:
+    return KINDS[study.kind].options.parse(study.options, study.kind)
+
+
+def freeze(reading: Reading, writer: runs.Writer, attempt: Attempt) -> Inputs:
+    frozen, chunks = reading
+    writer.freeze_setup(frozen.model_dump_json())
+    for census in chunks:
+        attempt.report(_READING * writer.chunks / (writer.chunks + 1), "Freezing the records")
+        writer.freeze_chunk(census.arrays())
+    return Inputs(
+        frozen, writer.id, lambda done, step: attempt.report(_READING + (1 - _READING) * done, step)
+    )
+
+
+def run(attempt: Attempt) -> Done:
+    study = Study.objects.get(job=attempt.job)
+    kind, options, findings = KINDS[study.kind], options_of(study), Findings()
+    with runs.writing(attempt.job) as writer:
+        with snapshot():
+            inputs = freeze(kind.read(study.plan, options), writer, attempt)
+        inputs.report(0, "Working it out")
+        kind.run(options, inputs, findings)
+        writer.seal(findings.stored() | {"in_words": list(options.in_words(everything=True))})
+    return Done(writer.id)

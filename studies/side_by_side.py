@@ -1,0 +1,80 @@
+"""The plan valued as it is and with something changed."""
+
+from dataclasses import asdict
+from typing import Any
+
+from actuarial import differences
+from actuarial.funding import fund
+from actuarial.setup import Setup
+from actuarial.totals import Totals
+from sheets.writing import Heading
+from studies.findings import Findings, columns
+from studies.inputs import Inputs
+from valuations import results
+
+MEASURES = {heading.key: heading for heading in (*results.MEASURES, *results.FUNDING)}
+HEADLINE = [
+    MEASURES[key]
+    for key in (
+        "pvfb", "liability", "normal_cost", "funded_ratio", "contribution", "contribution_rate",
+    )
+]  # fmt: skip
+
+
+def funded(totals: Totals | dict[str, float], setup: Setup) -> dict[str, Any]:
+    """A valuation's totals, with its funding on the basis's own method."""
+    sums = totals.overall if isinstance(totals, Totals) else totals
+    return sums | asdict(fund(setup.basis.method, sums, setup))
+
+
+def moves(what: str, old: float | None, new: float | None) -> str:
+    if old is None or new is None:
+        return ""
+    if round(new) == round(old):
+        return f"The {what} stays at ${old:,.0f}."
+    share = f" ({new / old - 1:+.2%})" if old > 0 else ""
+    return f"The {what} {'rises' if new > old else 'falls'} from ${old:,.0f} to ${new:,.0f}{share}."
+
+
+def side_by_side(
+    inputs: Inputs, changed: Setup, findings: Findings, first: str, second: str
+) -> None:
+    setups = inputs.setup, changed
+    valued = inputs.value(setups, "Valuing the members")
+    old, new = (funded(totals, setup) for totals, setup in zip(valued, setups, strict=True))
+    findings.figures |= {"before": old, "after": new}
+    findings.say(
+        *(
+            moves(MEASURES[key].label.lower(), old[key], new[key])
+            for key in ("pvfb", "liability", "normal_cost", "contribution")
+        )
+    )
+    if not inputs.setup.funds:
+        findings.warn(f"Funding figures need the plan's assets on {changed.date}.")
+
+    def rows(style: str) -> list[dict[str, Any]]:
+        return [
+            {"measure": key, "figure": heading.label, "first": old[key], "second": new[key]}
+            | {
+                "change": new[key] - old[key],
+                "share": new[key] / old[key] - 1 if old[key] else None,
+            }
+            for key, heading in MEASURES.items()
+            if heading.style == style and old[key] is not None and new[key] is not None
+        ]
+
+    figure, both = Heading("figure", "Figure"), {"first": first, "second": second}
+    money, share = columns("money", **both, change="Change"), Heading("share", "As a share", "rate")
+    findings.table("rows", f"Results on {changed.date}", [figure, *money, share], rows("money"))
+    findings.table(
+        "ratios", "Ratios", [figure, *columns("rate", **both, change="Change")], rows("rate")
+    )
+    findings.table(
+        "differences",
+        "What differs",
+        columns("text", what="What", **both),
+        (each._asdict() for each in differences.in_terms(*setups)),
+    )
+    keys = ("pvfb", "liability", "normal_cost", "contribution")
+    shown = [row for row in rows("money") if row["measure"] in keys]
+    findings.chart("The change", shown, Heading("figure", ""), [share], kind="bar")
