@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
+from hashlib import sha256
 from typing import Any
 
 import numpy as np
@@ -9,19 +10,20 @@ import numpy as np
 from actuarial import dates
 from actuarial.census import Census
 from actuarial.economy import NOW, Economy
-from actuarial.errors import some
+from actuarial.errors import THESE_MEMBERS, some
 from actuarial.funding import fund_all, ratio
 from actuarial.measures import CAUSES, liability_and_cost
 from actuarial.setup import Setup
 from actuarial.tables import AGES
+from actuarial.terms.base import TableName
 from actuarial.totals import Totals
 from actuarial.valuation import Lines, Valuer, refuse_nobody
 
 POINT = 0.01
 _AGE_RULES_FROM = 1988
 _ABOVE_PAY = (
-    "These members can earn a pension above their pay: {}. Section 415(b) bars that in a private "
-    "plan. Set the tier's IRS limits."
+    f"{THESE_MEMBERS} can earn a pension above their pay: {{}}. Section 415(b) bars that in a "
+    "private plan. Set the tier's IRS limits."
 )
 
 
@@ -72,6 +74,7 @@ class Appraisal:
             "funding": methods[setup.basis.method] | note,
             "methods": methods,
             "interest": float(setup.economy().interest[NOW]),
+            "assumptions": self._assumptions(),
             "sensitivity": sensitivity,
             "duration": ratio(spread, 2 * POINT * sensitivity["basis"]["liability"]),
             "expected_payments": self._payments(),
@@ -86,6 +89,19 @@ class Appraisal:
             "liability": overall[liability],
             "normal_cost": overall[cost],
         }
+
+    def _assumptions(self) -> dict[str, Any]:
+        """This year's rates, and a digest that changes when any assumption does."""
+        setup, economy = self.setup, self.setup.economy()
+        tables = [setup.tables[name].model_dump_json() for _, name in setup.basis.marked(TableName)]
+        terms = setup.basis.with_names(TableName, lambda mark, name: "")
+        whole = terms.model_dump_json(exclude_defaults=True, exclude={"low_risk_rate"}) + "".join(
+            tables
+        )
+        return {
+            name: None if (rates := getattr(economy, name)) is None else float(rates[NOW])
+            for name in ("interest", "pay_growth", "inflation", "pension_increase")
+        } | {"digest": sha256(whole.encode()).hexdigest()[:16]}
 
     def _payments(self) -> list[dict[str, Any]]:
         at_start, at_end = self._valuer.expected_payments()

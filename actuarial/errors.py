@@ -4,6 +4,9 @@ from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 SHOWN = 10
+# Every warning that names members starts so, and names them after a colon.
+# They are left out for a reader who may see only totals.
+THESE_MEMBERS = "These members"
 
 
 class Refusal(ValueError):

@@ -1,6 +1,7 @@
 """Index series, and the yearly changes read from them."""
 
 from collections import Counter
+from collections.abc import Iterable
 from decimal import Decimal
 from math import ceil, prod
 from typing import Literal, NamedTuple
@@ -124,3 +125,17 @@ def refuse_missing(*readers: Reader) -> None:
             f"{' '.join(gaps)} Load the published figure, or record a substitute under Index "
             "figures. For a figure that is published late, give the policy a lag."
         )
+
+
+def yearly_growth(
+    series: Series, years: Iterable[int], span: int = 1
+) -> tuple[dict[int, float], str]:
+    """What an index grew by from each year, where it can tell, and a word on where it cannot."""
+    reader, found, missing = Reader(series, Index(series=series.name)), {}, set[str]()
+    for year in years:
+        grown = prod(1 + float(reader.change(year + step)) for step in range(1, span + 1))
+        if not reader.missing:
+            found[year] = grown
+        missing |= reader.missing
+        reader.missing.clear()
+    return found, f"Series {series.name} has no figure for {some(sorted(missing))}." * bool(missing)

@@ -35,7 +35,7 @@ def populate(size: int, leaving: float = 0) -> None:
     from plans.models import Member, Plan
     from store.bulk import insert_rows
 
-    plan = Plan.objects.get().pk
+    plan, before = Plan.objects.get().pk, Member.objects.count()
     for start in range(0, size, _AT_ONCE):
         made = careers(min(_AT_ONCE, size - start), leaving, start + 1)
         people = zip(
@@ -53,7 +53,7 @@ def populate(size: int, leaving: float = 0) -> None:
                 for n, (birth, sex, hire, left, why) in enumerate(people, start)
             ),
         )  # fmt: skip
-        keys = Member.objects.order_by("pk").values_list("pk", flat=True)[start:]
+        keys = Member.objects.order_by("pk").values_list("pk", flat=True)[before + start :]
         salaries = _salaries(list(keys), made)
         insert_rows(
             connection.connection, "plans_salary", ["member_id", "year", "amount"], salaries

@@ -14,7 +14,9 @@ from django.db import OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
 
 from actuarial.errors import Refusal
+from audit import log as audit
 from jobs import runner
+from jobs.actors import Actor
 from jobs.models import Calculation, Job, State
 from sheets import display, writing
 from sheets.writing import Listing
@@ -72,6 +74,10 @@ class Command(BaseCommand):
         if self.options["verbosity"]:
             self.stderr.write(message, style_func=str)
 
+    def exported(self, path: Path, plan_id: int | None = None) -> None:
+        command = type(self).__module__.rpartition(".")[2]
+        audit.record(Actor.at_terminal(), audit.EXPORTED, f"{path}, by {command}", plan_id)
+
     def show(self, figures: Mapping[str, Any], listings: Iterable[Listing | str]) -> None:
         for warning in figures.get("warnings", ()):
             self.stderr.write(f"Warning: {warning}", style_func=self.style.WARNING)
@@ -124,6 +130,7 @@ class JobCommand(Command):
         calculation.refresh_from_db()
         if destination:
             writing.write_file(destination, *writing.listed(lines(calculation)))
+            self.exported(destination, job.plan_id)
         self.show(*report(calculation))
 
     def _await(self, job: Job, patience: float) -> None:

@@ -11,7 +11,11 @@ class State(models.TextChoices):
 
 
 class Job(models.Model):
+    plan_path = "plan_id"
+
     kind = models.CharField(max_length=30)
+    # Not a foreign key, because plans lie above jobs.
+    plan_id = models.BigIntegerField(null=True, blank=True, db_index=True)
     state = models.CharField(max_length=10, choices=State, default=State.QUEUED, db_index=True)
     attempt = models.PositiveIntegerField(default=0)
     progress = models.FloatField(default=0)

@@ -7,16 +7,24 @@ from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import URLPattern
 
-from jobs.models import State
-from pages.admin import Pages, ReadOnly
+from jobs.models import Job, State
+from pages.admin import Pages, ReadOnly, url_of
 from pages.blocks import Block, Link
 from pages.downloads import download
 from pages.forms import ActionForm
-from pages.theme import ModelAdmin
+from pages.rights import INDIVIDUALS
 from sheets.writing import Listing, listed
 
 
-class JobPages(ReadOnly, Pages, ModelAdmin):
+def page_of(job: Job) -> str:
+    """That of whatever it works out, or else its own."""
+    for relation in Job._meta.related_objects:
+        if relation.one_to_one and (owner := getattr(job, str(relation.name), None)):
+            return url_of(owner)
+    return url_of(job)
+
+
+class JobPages(ReadOnly, Pages):
     start_form: type[ActionForm]
 
     def result_blocks(self, request: HttpRequest, calculation: Any) -> list[Block]:
@@ -26,13 +34,13 @@ class JobPages(ReadOnly, Pages, ModelAdmin):
         return []
 
     def failure_links(self, calculation: Any) -> list[Link]:
-        return [Link("Start again", self.url("add"))]
+        return [Link("Start again", self.url("add"), needs=self.permission("add"))]
 
     def is_ready(self, record: Any) -> bool:
         return bool(record.job.state == State.DONE)
 
     def has_add_permission(self, request: HttpRequest, obj: object = None) -> bool:
-        return bool(ModelAdmin.has_add_permission(self, request))
+        return request.user.has_perm(self.permission("add"))
 
     def get_urls(self) -> list[URLPattern]:
         return [
@@ -83,13 +91,16 @@ class JobPages(ReadOnly, Pages, ModelAdmin):
 class CalculationAdmin(JobPages):
     """A job whose result has lines."""
 
+    lines_need: tuple[str, ...] = (INDIVIDUALS,)
+
     def lines(self, calculation: Any) -> Listing | list[Listing]:
         raise NotImplementedError
 
     def result_links(self, request: HttpRequest, calculation: Any) -> list[Link]:
         return [
-            Link("Lines as a workbook", self.url("lines", calculation.pk, "xlsx")),
-            Link("Lines as CSV", self.url("lines", calculation.pk, "csv")),
+            Link(f"Lines as {name}", self.url("lines", calculation.pk, ending))
+            for name, ending in (("a workbook", "xlsx"), ("CSV", "csv"))
+            if request.user.has_perms(self.lines_need)
         ]
 
     def lines_view(self, request: HttpRequest, pk: int, ending: str) -> Any:
@@ -98,7 +109,7 @@ class CalculationAdmin(JobPages):
 
     def get_urls(self) -> list[URLPattern]:
         return [
-            self.route("<int:pk>/lines.<str:ending>", self.lines_view, "lines"),
+            self.route("<int:pk>/lines.<str:ending>", self.lines_view, "lines", *self.lines_need),
             *super().get_urls(),
         ]
 

@@ -12,6 +12,7 @@ from django.db import transaction
 from django.utils import timezone
 from kombu.transport.sqlalchemy import Channel as DatabaseChannel
 
+from audit import log as audit
 from jobs.actors import Actor
 from jobs.models import Job, State
 
@@ -19,9 +20,10 @@ logger = logging.getLogger(__name__)
 MOST_ATTEMPTS = 3
 
 
-def create(kind: str, actor: Actor, *, queue: bool) -> Job:
+def create(kind: str, plan_id: int | None, actor: Actor, *, queue: bool) -> Job:
     """A new job. Unless it is queued for a worker, the caller is to execute it."""
-    job = Job.objects.create(kind=kind, user=actor.user, started_by=actor.name)
+    job = Job.objects.create(kind=kind, plan_id=plan_id, user=actor.user, started_by=actor.name)
+    audit.record(actor, audit.RAN, job, plan_id)
     if queue:
         transaction.on_commit(lambda: send(job.pk))
     return job

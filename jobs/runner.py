@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
@@ -97,6 +98,16 @@ def execute(job_id: int, listener: Callable[[str], None] | None = None) -> None:
     """Run a job if it is still queued. This is safe to repeat."""
     if job := claim(job_id):
         carry_out(Attempt(job, listener))
+
+
+def finish(job: Job) -> str:
+    """Run a job here, or wait for whoever has it. Gives its error, if it has one."""
+    while True:
+        execute(job.pk)
+        job.refresh_from_db()
+        if job.is_over:
+            return job.error
+        time.sleep(0.2)
 
 
 def carry_out(attempt: Attempt) -> None:

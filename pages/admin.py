@@ -17,7 +17,8 @@ from actuarial.errors import Refusal
 from pages.blocks import Block
 from pages.downloads import download, listing_of, offer_tables
 from pages.forms import ActionForm, DateInput
-from pages.theme import HistoryAdmin, ModelAdmin
+from pages.guards import Guarded, require
+from pages.theme import HistoryAdmin
 from sheets import display
 from sheets.writing import Listing
 
@@ -52,18 +53,20 @@ class ReadOnly:
         return False
 
 
-class Pages(ModelAdmin):
+class Pages(Guarded):
     """An admin with pages of its own, beside the list and the form."""
 
     list_before_template = "pages/exports.html"
+    list_per_page = 50
+    # It would count every row a second time.
+    show_full_result_count = False
+    show_facets = admin.ShowFacets.NEVER
 
     def get_urls(self) -> list[URLPattern]:
         return [self.route("export.<str:ending>", self.export_view, "export"), *super().get_urls()]
 
     def export_view(self, request: HttpRequest, ending: str) -> Any:
         """The list as it is filtered and searched, whole."""
-        if not self.has_view_permission(request):
-            raise PermissionDenied
         try:
             records = self.get_changelist_instance(request).get_queryset(request)
         except IncorrectLookupParameters:
@@ -73,8 +76,14 @@ class Pages(ModelAdmin):
     def exported(self, records: QuerySet[Any]) -> Listing:
         return listing_of(records)
 
-    def route(self, pattern: str, view: Callable[..., Any], name: str) -> URLPattern:
-        guarded: Callable[..., HttpResponse] = self.admin_site.admin_view(view)
+    def route(self, pattern: str, view: Callable[..., Any], name: str, *needs: str) -> URLPattern:
+        """A page for those who may view these records, and have the permissions that it needs."""
+
+        def checked(request: HttpRequest, **kwargs: Any) -> Any:
+            require(request, self.permission("view"), *needs)
+            return view(request, **kwargs)
+
+        guarded: Callable[..., HttpResponse] = self.admin_site.admin_view(checked)
         return path(pattern, guarded, name=self._url_name(name))
 
     def url(self, name: str, *args: object) -> str:
@@ -84,8 +93,7 @@ class Pages(ModelAdmin):
         return f"{self.opts.app_label}_{self.opts.model_name}_{name}"
 
     def viewable(self, request: HttpRequest, pk: int | str) -> Any:
-        if not self.has_view_permission(request):
-            raise PermissionDenied
+        require(request, self.permission("view"))
         record = self.get_object(request, str(pk))
         if record is None:
             raise Http404
@@ -109,7 +117,9 @@ class Pages(ModelAdmin):
     def form_page(
         self, request: HttpRequest, form_class: type[ActionForm], record: Model | None = None
     ) -> HttpResponse:
-        form, shown = form_class(request, record), dict[str, Any]()
+        needs = form_class.permissions or [self.permission("add")]
+        require(request, *needs)
+        form, shown = form_class(request, record, needs), dict[str, Any]()
         if form.is_valid():
             try:
                 if not form.preview_button or request.POST.get("confirm") == form.seen():
@@ -147,6 +157,12 @@ class RecordAdmin(HistoryAdmin, Pages):
         return offer_tables(request, context["blocks"]) or super().render_change_form(
             request, context, *args, **kwargs
         )
+
+    def response_post_save_add(self, request: HttpRequest, obj: Any) -> Any:
+        """The home page's steps lead back to it."""
+        if "guided" in request.GET:
+            return redirect("admin:index")
+        return super().response_post_save_add(request, obj)
 
     def get_form(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> Any:
         form = super().get_form(request, obj, **kwargs)

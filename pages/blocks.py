@@ -1,19 +1,21 @@
 """A page is a list of blocks. Each block names the template that draws it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any, ClassVar, Literal, NamedTuple
 
 from django.core.paginator import Page
 
 from sheets import display
-from sheets.writing import Listing
+from sheets.writing import Heading, Listing
 
 
 class Link(NamedTuple):
     label: str
     url: str
     primary: bool = False
+    # It is shown only to those who have this permission.
+    needs: str = ""
 
 
 class Figure(NamedTuple):
@@ -21,13 +23,21 @@ class Figure(NamedTuple):
     value: Any
     style: str
     help: str = ""
+    # The same figure a year or so before, and when that was.
+    before: Any = None
+    then: str = ""
 
     @property
     def text(self) -> str:
-        shown = display.show(self.value, self.style)
-        if self.style != "money" or self.value is None:
-            return shown
-        return f"-${shown[1:]}" if shown.startswith("-") else f"${shown}"
+        return display.with_unit(self.value, self.style)
+
+    @property
+    def change(self) -> str:
+        if self.value is None or self.before is None:
+            return ""
+        if (was := display.with_unit(self.before, self.style)) == self.text:
+            return f"Unchanged from {self.then}"
+        return f"{'Up' if self.value > self.before else 'Down'} from {was} in {self.then}"
 
 
 class Block:
@@ -47,6 +57,22 @@ class Reading(Block):
     template = "pages/reading.html"
     title: str
     paragraphs: Sequence[str]
+
+
+@dataclass
+class Search(Block):
+    template = "pages/search.html"
+    label: str
+    url: str
+
+
+@dataclass
+class Steps(Block):
+    """What is to be done in turn. Each is a link, a line about it, and whether it is done."""
+
+    template = "pages/steps.html"
+    title: str
+    steps: Sequence[tuple[Link, str, bool]]
 
 
 @dataclass
@@ -144,8 +170,29 @@ class Chart:
     across: str = ""
     band: tuple[Sequence[float | None], Sequence[float | None]] | None = None
 
+    # The places at which the assumptions change.
+    marks: Sequence[int] = ()
+    stacked: bool = False
+
+    def __post_init__(self) -> None:
+        headings = [Heading(self.across or "label", self.across)]
+        headings += [Heading(name, name, self.style) for name in self.lines]
+        rows = list(zip(self.labels, *self.lines.values(), strict=True))
+        self.table = Table(Listing(self.title, headings, rows), urls=self.urls)
+
     def data(self) -> dict[str, Any]:
-        return vars(self) | {"lines": list(self.lines.items())}
+        return asdict(self) | {"lines": list(self.lines.items()), "sideways": self.sideways}
+
+    @property
+    def sideways(self) -> bool:
+        """Long labels have no room under bars."""
+        return self.kind == "bar" and max(map(len, self.labels), default=0) > 10
+
+    @property
+    def height(self) -> int:
+        """In rem, with room for a long legend."""
+        legend = sum(len(name) + 8 for name in self.lines) // 70
+        return max(17, 2 * len(self.labels) * self.sideways + 5) + 2 * legend
 
 
 @dataclass

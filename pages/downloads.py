@@ -1,8 +1,9 @@
 """Listings as files to download."""
 
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Sequence
 from datetime import datetime
+from io import BytesIO
 from typing import Any
 
 from django.db.models import BinaryField, JSONField, Model, QuerySet
@@ -10,7 +11,7 @@ from django.http import FileResponse, Http404, HttpRequest
 from django.utils import timezone
 from django.utils.text import slugify
 
-from pages.blocks import Block, Table
+from pages.blocks import Block, Charts, Table
 from sheets.writing import Heading, Listing, Style, write_csv, write_workbook
 
 _STYLES: dict[str, Style] = {
@@ -36,9 +37,14 @@ def download(name: str, ending: str, *listings: Listing) -> FileResponse:
     return FileResponse(file, as_attachment=True, filename=f"{name}.{ending}")
 
 
-def offer_tables(request: HttpRequest, blocks: Iterable[Block]) -> FileResponse | None:
+def pdf(name: str, content: bytes) -> FileResponse:
+    return FileResponse(BytesIO(content), as_attachment=True, filename=f"{name}.pdf")
+
+
+def offer_tables(request: HttpRequest, blocks: Sequence[Block]) -> FileResponse | None:
     """Give each whole table of a page its links, or answer one of those links."""
     tables = [b for b in blocks if isinstance(b, Table) and b.exported and b.page is None]
+    tables += [chart.table for b in blocks if isinstance(b, Charts) for chart in b.charts]
     for number, table in enumerate(tables):
         table.number = number
         if request.GET.get("table") == str(number):

@@ -16,6 +16,7 @@ from django.utils.safestring import SafeString
 from unfold import widgets
 
 from pages.blocks import Block
+from pages.rights import rights_of
 from pages.theme import TextInput
 from sheets.cells import FIRST_YEAR, LAST_YEAR
 
@@ -125,8 +126,10 @@ def dress(field: forms.Field) -> forms.Field:
         field.widget = widgets.UnfoldAdminSelectWidget(choices=field.widget.choices)
     elif type(field.widget) is forms.NumberInput:
         field.widget = NumberInput()
-    elif type(field.widget) is forms.TextInput:
-        field.widget = TextInput()
+    elif isinstance(field.widget, forms.PasswordInput):
+        field.widget = widgets.UnfoldAdminPasswordWidget(field.widget.attrs)
+    elif type(field.widget) in (forms.TextInput, forms.EmailInput):
+        field.widget = TextInput(field.widget.attrs)
     return field
 
 
@@ -147,10 +150,12 @@ class ActionForm(forms.Form):
     button: str
     # The label of a first button, for a form that shows its working before it acts.
     preview_button = ""
+    # What its user must be allowed. With none, that is to add the records of its page.
+    permissions: Sequence[str] = ()
     # For a long form: its fields, in groups.
     sections: Sequence[Section] = ()
 
-    def __init__(self, request: HttpRequest, record: Any = None) -> None:
+    def __init__(self, request: HttpRequest, record: Any, needs: Sequence[str]) -> None:
         posted = request.method == "POST"
         super().__init__(
             request.POST if posted else None,
@@ -159,6 +164,9 @@ class ActionForm(forms.Form):
             label_suffix="",
         )
         self.request, self.record = request, record
+        for field in self.fields.values():
+            if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
+                field.queryset = rights_of(request.user).narrow(field.queryset, *needs)
         self.prepare()
         for field in self.fields.values():
             dress(field)

@@ -6,53 +6,135 @@ from typing import Any
 from django.http import HttpRequest
 from django.urls import reverse
 
-from pages.blocks import Block, Figure, Figures, Link, Note
-from plans.models import Plan
-from schedules.admin import notices_of
-from valuations.admin.trend import trend_blocks
-from valuations.admin.valuations import headline
-from valuations.trend import Trend, usual_basis
+from pages.blocks import Block, Charts, Figure, Figures, Link, Note, Search, Steps
+from pages.rights import INDIVIDUALS, Rights, rights_of
+from pensionbook.attention import needing_attention
+from plans.models import Basis, Member, Plan, Salary
+from retirees.models import Pension
+from valuations.admin.trend import valuation_charts
+from valuations.trend import Row, Trend
+
+_VALUED = (
+    ("funded_ratio", "Funded ratio", "rate", "Assets over the liability."),
+    ("liability", "Liability", "money", "The cost given to past service."),
+    ("contribution", "Contribution", "money", "Due for the year."),
+)
+_REVIEWED = (
+    ("ratio_after", "Replacement ratio", "rate", "Retirees' income, against their pay today."),
+    ("purchasing_power", "Purchasing power", "rate", "What pensions buy, against their start."),
+)
 
 
 def dashboard(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
-    plans = list(Plan.objects.all())
-    blocks: list[Block]
-    if not request.user.has_perm("valuations.view_valuation"):
-        blocks = [Note("Choose a page from the menu. Plans' results are not open to your account.")]
+    rights, blocks = rights_of(request.user), list[Block]()
+    plans = list(rights.narrow(Plan.objects.all()))
+    if plans and request.user.has_perm(INDIVIDUALS):
+        blocks.append(
+            Search("Find a member by name or ID", reverse("admin:plans_member_changelist"))
+        )
+    for plan in plans:
+        blocks += (_allowed(block, rights, plan) for block in _plan(plan, rights, len(plans) == 1))
+    if not plans and rights.everything:
+        create = Link("Create a plan", f"{reverse('admin:plans_plan_add')}?guided")
+        blocks.append(
+            Note("There is no plan yet. This page will lead you through each step.", link=create)
+        )
     elif not plans:
-        blocks = [
-            Note("There is no plan yet.", link=Link("Add one", reverse("admin:plans_plan_add")))
-        ]
-    else:
-        blocks = [
-            block
-            for plan in plans
-            for block in _plan(
-                plan, charts=len(plans) == 1, notices=request.user.has_perm("schedules.view_notice")
-            )
-        ]
+        blocks.append(Note("You have no role on any plan yet. Ask a plan's administrator for one."))
     return context | {"title": "Home", "blocks": blocks}
 
 
-def _plan(plan: Plan, *, charts: bool, notices: bool) -> Iterator[Block]:
-    trend = Trend.of(plan, usual_basis(plan))
-    links = [
-        Link("Trend", reverse("admin:valuations_valuation_trend", args=[plan.code])),
-        Link("Run a valuation", f"{reverse('admin:valuations_valuation_add')}?plan={plan.code}"),
-        Link("Draft a review", f"{reverse('admin:retirees_review_add')}?plan={plan.code}"),
-    ]
-    figures: list[Figure] = []
-    title = plan.name
-    if trend.valuations:
-        latest = trend.valuations[-1]
-        figures, title = headline(latest), f"{plan.name}, on {latest['date']}"
-    yield Figures(figures, title, links)
-    for review in trend.reviews:
-        if review["status"] == "draft":
-            url = reverse("admin:retirees_review_change", args=[review["id"]])
-            text = f"The review for {review['year']} is a draft, waiting for approval."
-            yield Note(text, "warning", Link("Open it", url))
-    if notices:
-        yield from notices_of(plan)
-    if charts:
-        yield trend_blocks(trend)[0]
+def _allowed(block: Block, rights: Rights, plan: Plan) -> Block:
+    """This page holds several plans, so each link is judged on its own one."""
+
+    def may(link: Link) -> bool:
+        return not link.needs or rights.over(plan.pk, link.needs)
+
+    if isinstance(block, Figures):
+        block.links = list(filter(may, block.links))
+    if isinstance(block, Note) and block.link and not may(block.link):
+        block.link = None
+    return block
+
+
+def _add(model: str, label: str, query: str) -> Link:
+    app, name = model.split("_")
+    return Link(label, f"{reverse(f'admin:{model}_add')}?{query}", needs=f"{app}.add_{name}")
+
+
+def _against_last_year(rows: list[Row], shown: Any) -> Iterator[Figure]:
+    def year(row: Row) -> int:
+        return int(row["date"].year if "date" in row else row["year"])
+
+    now = rows[-1] if rows else {}
+    before = next((row for row in reversed(rows) if year(row) < year(now)), {})
+    for key, label, style, about in shown:
+        yield Figure(
+            label, now.get(key), style, about, before.get(key), str(before and year(before))
+        )
+
+
+def _plan(plan: Plan, rights: Rights, alone: bool) -> Iterator[Block]:
+    trend, code = Trend.of(plan), f"plan={plan.code}"
+    approved = [row for row in trend.reviews if row["status"] == "approved"]
+    if trend.valuations or approved:
+        links = [
+            Link("Trend", reverse("admin:valuations_valuation_trend", args=[plan.code])),
+            _add("valuations_valuation", "Run a valuation", code),
+            _add("retirees_review", "Draft a review", code),
+        ]
+        figures = [
+            *_against_last_year(trend.valuations, _VALUED),
+            *_against_last_year(approved, _REVIEWED),
+        ]
+        on = f", on {trend.valuations[-1]['date']}" if trend.valuations else ""
+        yield Figures(figures, f"{plan.name}{on}", links)
+    if not trend.valuations:
+        yield _first_steps(plan)
+    yield from needing_attention(plan, trend, staff=rights.over(plan.pk, INDIVIDUALS))
+    if alone and trend.valuations:
+        yield Charts([chart for chart in valuation_charts(trend.valuations)[:2] if chart.lines])
+
+
+def _first_steps(plan: Plan) -> Steps:
+    guided, load = f"guided&plan={plan.pk}", f"plan={plan.pk}&kind="
+    return Steps(
+        f"{plan.name}: the steps to a first valuation",
+        [
+            (
+                _add("plans_tier", "Enter the benefit terms", guided),
+                "The formula and the retirement ages, from the plan document.",
+                plan.tier_set.exists(),
+            ),
+            (
+                _add("plans_basis", "Choose the assumptions", guided),
+                "Interest, pay growth and mortality.",
+                Basis.objects.filter(plan=plan).exists(),
+            ),
+            (
+                _add("plans_upload", "Load the members", f"{load}members"),
+                "A spreadsheet, with a row for each. There is a template.",
+                Member.objects.filter(plan=plan).exists(),
+            ),
+            (
+                _add("plans_upload", "Load their salaries", f"{load}salaries"),
+                "A row for each member and year.",
+                Salary.objects.filter(member__plan=plan).exists(),
+            ),
+            (
+                _add("plans_upload", "Load the pensions", f"{load}pensions"),
+                "If any are in payment or deferred.",
+                Pension.objects.filter(member__plan=plan).exists(),
+            ),
+            (
+                _add("plans_assets", "Enter the assets", guided),
+                "Their market value on the valuation date.",
+                plan.assets_set.exists(),
+            ),
+            (
+                _add("valuations_valuation", "Run a valuation", f"plan={plan.code}"),
+                "It also checks the data.",
+                False,
+            ),
+        ],
+    )

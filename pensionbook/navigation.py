@@ -1,10 +1,15 @@
 """The sidebar, in the order of the work."""
 
+from dataclasses import replace
 from typing import Any
 
 from django.http import HttpRequest
 from django.urls import reverse
 
+from pages.rights import rights_of
+from plans.models import Plan
+
+_MOST_TRENDS = 5
 _GROUPS = {
     "The year's work": [
         ("Load files", "upload_file", "plans.upload"),
@@ -33,8 +38,9 @@ _GROUPS = {
     ],
     "Administration": [
         ("Jobs", "pending_actions", "jobs.job"),
+        ("Audit log", "history", "audit.entry"),
+        ("Roles", "badge", "access.grant"),
         ("Users", "person", "auth.user"),
-        ("Groups", "groups", "auth.group"),
     ],
 }
 
@@ -43,12 +49,23 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
     groups: list[dict[str, Any]] = [
         {"items": [{"title": "Home", "icon": "home", "link": reverse("admin:index")}]}
     ]
+    # The menu is the same on every page, whichever plan that is about.
+    rights = replace(rights_of(request.user), focus=None)
+    if plans := list(rights.narrow(Plan.objects.all())[:_MOST_TRENDS]):
+        groups[0]["items"] += [
+            {
+                "title": "Trend" if len(plans) == 1 else f"Trend: {plan}",
+                "icon": "monitoring",
+                "link": reverse("admin:valuations_valuation_trend", args=[plan.code]),
+            }
+            for plan in plans
+        ]
     for heading, entries in _GROUPS.items():
         items = [
             {"title": title, "icon": icon, "link": reverse(f"admin:{app}_{model}_changelist")}
             for title, icon, label in entries
             for app, model in [label.split(".")]
-            if request.user.has_perm(f"{app}.view_{model}")
+            if rights.everything or rights.plans(f"{app}.view_{model}")
         ]
         if items:
             groups.append({"title": heading, "separator": True, "items": items})

@@ -1,9 +1,11 @@
 """Django's and Celery's settings. docs/settings.md lists the variables that they read."""
 
+from datetime import timedelta
 from urllib.parse import quote
 
 import django_stubs_ext
 from django.templatetags.static import static
+from django.urls import reverse_lazy
 
 from pensionbook import __version__, environment
 from pensionbook.environment import env
@@ -22,10 +24,8 @@ FORMAT_MODULE_PATH = "pensionbook.formats"
 
 DATABASES = {"default": environment.database(PENSIONBOOK_HOME)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
-MIGRATION_MODULES = {
-    app: f"migrations.{app}"
-    for app in ("jobs", "plans", "retirees", "schedules", "studies", "valuations")
-}
+_OWN_TABLES = ("access", "audit", "jobs", "plans", "retirees", "schedules", "studies", "valuations")
+MIGRATION_MODULES = {app: f"migrations.{app}" for app in _OWN_TABLES}
 
 INSTALLED_APPS = [
     "pensionbook",
@@ -40,6 +40,11 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "django_celery_beat",
     "simple_history",
+    "axes",
+    "django_otp",
+    "django_otp.plugins.otp_static",
+    "django_otp.plugins.otp_totp",
+    "audit",
     "jobs",
     "store",
     "plans",
@@ -47,6 +52,7 @@ INSTALLED_APPS = [
     "valuations",
     "studies",
     "schedules",
+    "access",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
@@ -58,6 +64,10 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
+    "access.sessions.expiry",
+    "access.sessions.content_policy",
+    "access.witness.downloads",
+    "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "pensionbook.urls"
 TEMPLATES = [
@@ -73,6 +83,22 @@ TEMPLATES = [
         },
     }
 ]
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "access.backends.RoleBackend"]
+# By account, not by address: a whole office may share one.
+AXES_LOCKOUT_PARAMETERS = ["username"]
+SILENCED_SYSTEM_CHECKS = ["axes.W006"]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_LOCKOUT_CALLABLE = "access.views.locked_out"
+AXES_SENSITIVE_PARAMETERS = ["username", "ip_address", "code"]
+AXES_ENABLE_ADMIN = False
+OTP_TOTP_ISSUER = "Pensionbook"
+SESSION_IDLE_SECONDS = 60 * env.float("PENSIONBOOK_IDLE_MINUTES", 60)
+SESSION_COOKIE_AGE = 24 * 3600
+SESSION_EXPIRE_AT_BROWSER_CLOSE = True
+PASSWORD_RESET_TIMEOUT = 3600
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
@@ -91,7 +117,7 @@ LOGGING = {
     "disable_existing_loggers": False,
     "handlers": {"stderr": {"class": "logging.StreamHandler"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"waitress.queue": {"level": "ERROR"}},
+    "loggers": {name: {"level": "ERROR"} for name in ("axes", "django.request", "waitress.queue")},
 }
 
 # Static files are served from the packages, so there is no step to collect them.
@@ -109,7 +135,10 @@ UNFOLD = {
     "SITE_URL": None,
     "SITE_FAVICONS": [{"rel": "icon", "href": lambda request: static("pages/icon.svg")}],
     "STYLES": [lambda request: static("pages/pages.css")],
-    "SCRIPTS": [lambda request: static("pages/charts.js")],
+    "SCRIPTS": [
+        lambda request: static("pages/charts.js"),
+        lambda request: static("pages/labels.js"),
+    ],
     "COLORS": {
         "primary": {
             str(weight): f"oklch({lightness}% {chroma} 245)"
@@ -119,6 +148,12 @@ UNFOLD = {
                 (800, 39, 0.1), (900, 34, 0.08), (950, 26, 0.06),
             )
         }
+    },
+    "ACCOUNT": {
+        "navigation": [
+            {"title": "Change password", "link": reverse_lazy("admin:password_change")},
+            {"title": "Two-factor login", "link": reverse_lazy("two_factor")},
+        ]
     },
     "DASHBOARD_CALLBACK": "pensionbook.home.dashboard",
     "SIDEBAR": {"navigation": "pensionbook.navigation.sidebar"},

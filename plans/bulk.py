@@ -26,6 +26,7 @@ class Stamp:
 
     def save(self, record: Any) -> None:
         record._history_user, record._change_reason = self.actor.user, self.text
+        record.changed_by = self.actor.name
         record.save()
 
     @property

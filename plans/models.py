@@ -42,6 +42,8 @@ class Record(models.Model):
 
 
 class Plan(Record):
+    plan_path = "id"
+
     code = models.SlugField(
         unique=True, help_text="A short name for commands and files, such as city-staff."
     )
@@ -94,6 +96,8 @@ class TermsRecord(Record):
 
 
 class NamedTerms(TermsRecord):
+    plan_path = "plan_id"
+
     plan = models.ForeignKey(Plan, models.PROTECT)
     name = models.CharField(max_length=100)
 
@@ -130,6 +134,8 @@ class Tier(NamedTerms):
 class Amendment(TermsRecord):
     """A tier's whole terms, from a date on."""
 
+    plan_path = "tier__plan_id"
+
     schema = TierTerms
 
     tier = models.ForeignKey(Tier, models.PROTECT, related_name="amendments")
@@ -155,6 +161,8 @@ class Basis(NamedTerms):
 
 
 class RateTable(Record):
+    plan_path = "plan_id"
+
     plan = models.ForeignKey(Plan, models.PROTECT)
     name = models.CharField(max_length=200)
     kind = models.CharField(
@@ -183,6 +191,8 @@ class ExitReason(models.TextChoices):
 
 
 class Member(Record):
+    plan_path = "plan_id"
+
     plan = models.ForeignKey(Plan, models.PROTECT)
     identifier = models.CharField("member ID", max_length=64)
     name = models.CharField(max_length=200, blank=True)
@@ -244,6 +254,8 @@ class Member(Record):
 
 
 class Salary(Record):
+    plan_path = "member__plan_id"
+
     # The unique constraint's index serves look-ups by member.
     member = models.ForeignKey(Member, models.CASCADE, db_index=False)
     year = models.SmallIntegerField("plan year", validators=YEAR_LIMITS)
@@ -262,6 +274,8 @@ class Salary(Record):
 
 
 class Assets(Record):
+    plan_path = "plan_id"
+
     plan = models.ForeignKey(Plan, models.PROTECT)
     date = Day(help_text="A valuation uses the assets of its own date.")
     market_value = Cents()
@@ -348,6 +362,8 @@ class Figure(Record):
 
 class Upload(models.Model):
     """A file that is waiting to be confirmed, or the record of who loaded one."""
+
+    plan_path = "plan_id"
 
     plan = models.ForeignKey(Plan, models.PROTECT, null=True, blank=True)
     kind = models.CharField(max_length=20)

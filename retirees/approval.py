@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from actuarial.errors import Refusal
 from actuarial.money import from_cents
+from audit import log as audit
 from jobs.actors import Actor
 from plans import bulk
 from retirees import ledger
@@ -100,6 +101,7 @@ def reverse(review: Review, reason: str, actor: Actor) -> None:
     ledger.reverse(ledger.standing_increases(pensions).filter(review=review), reason, actor)
     review.status, review.reason, review.reversed_by = Status.REVERSED, reason, actor.name
     review.save()
+    audit.record(actor, Status.REVERSED, review, review.plan_id)
 
 
 def _hold(review: Review, status: Status, reason: str) -> None:
@@ -115,3 +117,4 @@ def _decide(review: Review, status: Status, actor: Actor) -> None:
     review.status, review.decided = status, timezone.now()
     review.decided_by, review.decider = actor.name, actor.user
     review.save()
+    audit.record(actor, status, review, review.plan_id)

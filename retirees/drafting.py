@@ -29,7 +29,7 @@ def start_review(policy: Policy, year: int, actor: Actor, *, queue: bool = True)
     if not FIRST_YEAR <= year <= LAST_YEAR:
         raise Refusal(f"The year must be from {FIRST_YEAR} to {LAST_YEAR}.")
     _refuse_if_approved(policy.plan_id, year)
-    job = jobs.create(KIND, actor, queue=queue)
+    job = jobs.create(KIND, policy.plan_id, actor, queue=queue)
     return Review.objects.create(job=job, plan=policy.plan, policy=policy, year=year)
 
 

@@ -26,6 +26,7 @@ from actuarial import ledger
 from actuarial.errors import Refusal
 from actuarial.ledger import Entry
 from actuarial.money import to_cent
+from audit import log as audit
 from jobs.actors import Actor
 from plans import bulk
 from retirees.models import Kind, LedgerEntry, Pension
@@ -120,6 +121,7 @@ def correct(pension: Pension, amount: Decimal, day: date, reason: str, actor: Ac
     if not postings:
         raise Refusal(f"The pension on {day} is already {amount:,.2f}.")
     post(((pension.pk, posting) for posting in postings), actor, reason=reason)
+    audit.record(actor, "corrected", f"{pension}, from {day}", pension.member.plan_id)
 
 
 def standing_increases(pensions: QuerySet[Pension]) -> QuerySet[LedgerEntry]:

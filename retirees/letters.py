@@ -1,13 +1,11 @@
 """A letter for each retiree, saying in plain words how their figure was reached."""
 
-import json
 from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-import typst
 from sqlalchemy import Row
 
 from actuarial.increases import limits
@@ -16,6 +14,7 @@ from actuarial.payments import monthly
 from actuarial.terms.policy import PolicyTerms
 from retirees.inputs import Setup
 from retirees.models import Pension, Review, Status
+from sheets.pdf import typeset
 from store.runs import frozen_setup, summary_of
 
 BATCH = 500
@@ -118,7 +117,7 @@ def _letter(
 
 
 def letters_pdf(review: Review, lines: Iterable[Row[Any]]) -> bytes:
-    """One page for each. Text reaches Typst as data, so no name can be read as markup."""
+    """One page for each."""
     policy = Setup.model_validate_json(frozen_setup(review.job.result_id)).policy
     day, lines = date.fromisoformat(summary_of(review.job)["effective"]), list(lines)
     people = Pension.objects.filter(pk__in=[line.pension for line in lines]).exclude(
@@ -140,8 +139,4 @@ def letters_pdf(review: Review, lines: Iterable[Row[Any]]) -> bytes:
             if line.pension in known
         ],
     }
-    pdf = typst.compile(
-        str(_TEMPLATE), sys_inputs={"content": json.dumps(content)}, ignore_system_fonts=True
-    )
-    assert isinstance(pdf, bytes)
-    return pdf
+    return typeset(_TEMPLATE, content)

@@ -24,6 +24,8 @@ class Policy(NamedTerms):
 class Pension(Record):
     """Its amount is not here, but in its ledger."""
 
+    plan_path = "member__plan_id"
+
     member = models.ForeignKey(Member, models.PROTECT, related_name="pensions", db_index=False)
     start_date = Day()
     end_date = Day(
@@ -128,6 +130,8 @@ class Status(models.TextChoices):
 
 
 class Review(Calculation):
+    plan_path = "plan_id"
+
     plan = models.ForeignKey(Plan, models.PROTECT)
     policy = models.ForeignKey(Policy, models.PROTECT)
     year = models.SmallIntegerField()
@@ -156,6 +160,8 @@ class Review(Calculation):
 
 class Replay(Calculation):
     """Policies tried side by side over some years. It touches no pension."""
+
+    plan_path = "plan_id"
 
     plan = models.ForeignKey(Plan, models.PROTECT)
     policies = models.ManyToManyField(Policy)

@@ -49,7 +49,7 @@ def start_replay(
     if not FIRST_YEAR <= first <= last <= min(first + MOST_YEARS - 1, LAST_YEAR):
         raise Refusal(f"Give a first year, and a last one up to {MOST_YEARS - 1} years after it.")
     replay = Replay.objects.create(
-        job=jobs.create(KIND, actor, queue=queue),
+        job=jobs.create(KIND, policies[0].plan_id, actor, queue=queue),
         plan=policies[0].plan,
         first_year=first,
         last_year=last,

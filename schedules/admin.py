@@ -1,14 +1,18 @@
 from collections.abc import Iterator
 from typing import Any
 
+from django import forms
 from django.contrib import admin
-from django.db.models import FloatField, QuerySet
+from django.contrib.auth.models import User
+from django.db.models import FloatField, Q, QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
+from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget
 
 from pages.admin import Pages, ReadOnly, RecordAdmin
 from pages.blocks import Block, Link, Links, Note, Table
 from pages.forms import PercentField
+from pages.rights import rights_of
 from plans.admin.choices import with_plan
 from plans.models import Plan
 from schedules.models import Notice, Schedule
@@ -21,13 +25,21 @@ SHOWN = 6
 class ScheduleAdmin(RecordAdmin):
     list_display = ["plan", "enabled", "basis", "policy", "review_day"]
     fixed_fields = ("plan",)
-    autocomplete_fields = ["recipients"]
+    list_select_related = ["plan", "basis", "policy"]
 
     def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         if isinstance(db_field, FloatField):
             label = str(db_field.verbose_name).capitalize()
             return PercentField(
                 label=label, help_text=db_field.help_text, required=False, min_value=0
+            )
+        if db_field.name == "recipients":
+            staff = Q(is_superuser=True) | Q(grants__plan__in=rights_of(request.user).plans())
+            return forms.ModelMultipleChoiceField(
+                User.objects.filter(staff).distinct(),
+                required=False,
+                widget=UnfoldAdminCheckboxSelectMultipleWidget,
+                help_text="They are emailed each notice, unless they are only viewers.",
             )
         field = super().formfield_for_dbfield(db_field, request, **kwargs)
         if db_field.name in ("basis", "policy"):
@@ -44,6 +56,7 @@ class ScheduleAdmin(RecordAdmin):
 class NoticeAdmin(ReadOnly, Pages):
     list_display = ["text", "plan", "created", "dismissed"]
     list_filter = ["plan", "dismissed"]
+    list_select_related = ["plan"]
     fields = ["plan", "text", "created", "emailed", "dismissed"]
     actions = ["dismiss"]
 
@@ -52,7 +65,7 @@ class NoticeAdmin(ReadOnly, Pages):
 
     @admin.action(description="Take off the home page", permissions=["dismiss"])
     def dismiss(self, request: HttpRequest, chosen: QuerySet[Notice]) -> None:
-        chosen.update(dismissed=True)
+        rights_of(request.user).narrow(chosen, self.permission("change")).update(dismissed=True)
 
 
 def notices_of(plan: Plan) -> Iterator[Block]:

@@ -13,6 +13,8 @@ def this_year() -> int:
 
 
 class Schedule(Record):
+    plan_path = "plan_id"
+
     plan = models.OneToOneField(Plan, models.PROTECT)
     enabled = models.BooleanField(default=True)
     first_year = models.SmallIntegerField(
@@ -111,6 +113,8 @@ class Run(models.Model):
 
 
 class Notice(models.Model):
+    plan_path = "plan_id"
+
     plan = models.ForeignKey(Plan, models.PROTECT)
     # What it is about, so that it is said once.
     key = models.CharField(max_length=100)

@@ -10,12 +10,13 @@ from django.core.mail import send_mail
 from django.urls import reverse
 
 from pages.admin import url_of
+from pages.rights import rights_of
 from plans.models import Plan
 from retirees.indexes import current_figures, revisions
 from retirees.models import Review, Status
 from schedules.models import Notice, Schedule
 from store.runs import summaries_of
-from valuations.trend import Trend, usual_basis
+from valuations.trend import Trend
 
 logger = logging.getLogger(__name__)
 
@@ -31,7 +32,7 @@ def notify(plan: Plan, about: str, text: str, url: str = "", *, alert: bool = Fa
 
 
 def raise_alerts(schedule: Schedule) -> None:
-    trend = Trend.of(schedule.plan, schedule.basis or usual_basis(schedule.plan))
+    trend = Trend.of(schedule.plan)
     if trend.valuations:
         latest = trend.valuations[-1]
         url = reverse("admin:valuations_valuation_change", args=[latest["id"]])
@@ -93,14 +94,19 @@ def flag_revised_figures() -> None:
 
 def send_emails() -> None:
     for notice in Notice.objects.filter(emailed=False, plan__schedule__isnull=False).order_by("pk"):
-        people = notice.plan.schedule.recipients.filter(is_active=True).exclude(email="")
+        # A notice can name members, and a recipient's role may have changed.
+        people = [
+            user.email
+            for user in notice.plan.schedule.recipients.exclude(email="")
+            if rights_of(user).over(notice.plan_id, "schedules.view_notice")
+        ]
         # Claimed first, so that two schedulers do not both send it.
         if not Notice.objects.filter(pk=notice.pk, emailed=False).update(emailed=True):
             continue
         subject = " ".join(f"{notice.plan}: {notice.text}".split())[:120]
         body = f"{notice.plan}\n\n{notice.text}\n\n{settings.SITE_ADDRESS}{notice.url or '/'}\n"
         try:
-            send_mail(subject, body, None, list(people.values_list("email", flat=True)))
+            send_mail(subject, body, None, people)
         except OSError as error:
             Notice.objects.filter(pk=notice.pk).update(emailed=False)
             logger.warning("Email will be tried again (%s).", type(error).__name__)

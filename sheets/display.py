@@ -33,6 +33,13 @@ def show(value: Any, style: str) -> str:
     return str(value)
 
 
+def with_unit(value: Any, style: str) -> str:
+    shown = show(value, style)
+    if style != "money" or value is None:
+        return shown
+    return f"-${shown[1:]}" if shown.startswith("-") else f"${shown}"
+
+
 def as_text(listing: Listing) -> str:
     headings = listing.headings
     rows = [[heading.label for heading in headings]] + [

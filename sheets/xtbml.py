@@ -103,3 +103,9 @@ def _rows(elements: list[ElementTree.Element], key: tuple[int, ...]) -> Iterator
             yield from _rows(list(element), here)
         elif element.text and element.text.strip():  # A blank is no rate, never 0.
             yield Row("", here, float(element.text))
+
+
+def table_title(name: str) -> str:
+    """A built-in table's own title, with its number. Any other text is as it was."""
+    listed = _catalogue() if name.startswith(SOA) else []
+    return next((title for title, own, _ in listed if own == name), name)

@@ -44,7 +44,7 @@ def start_adoption(
     if not 0 < len(name) <= _LONGEST_NAME or not name.isprintable() or name.startswith("soa:"):
         raise Refusal(f"Give the new basis a plain name of up to {_LONGEST_NAME} characters.")
     _refuse_taken(study, name)
-    job = jobs.create(KIND, actor, queue=queue)
+    job = jobs.create(KIND, study.plan_id, actor, queue=queue)
     return Adoption.objects.create(
         job=job, study=study, old_basis=old, name=name, date=day, by_amount=by_amount
     )
@@ -79,6 +79,8 @@ def run(attempt: Attempt) -> Done:
         findings.say(f"Basis {adoption.name} is basis {adoption.old_basis}, moved toward {study}.")
         side_by_side(inputs, revision.result, findings, "The old basis", "The new basis")
         _describe(revision, findings)
+        for warning in runs.summary_of(study.job)["warnings"]:
+            findings.warn(f"From the study: {warning}")
         said = [("Study", str(study)), *asked.in_words()]
         writer.seal(findings.stored() | {"in_words": said})
     return Done(writer.id, partial(_publish, adoption, terms, revision))

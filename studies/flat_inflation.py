@@ -11,8 +11,8 @@ from studies.inputs import Inputs
 
 REACH = (0.0, 0.1, -0.05, 0.3)
 NO_ROOT = (
-    f"No one flat rate of inflation from {min(REACH):.0%} to {max(REACH):.0%} gives the same "
-    "present value, so there is no equivalent rate"
+    f"Of the flat rates of inflation from {min(REACH):.0%} to {max(REACH):.0%}, none gives the "
+    "same present value, or else many do. So there is no equivalent rate"
 )
 
 

@@ -22,5 +22,3 @@ class Kind:
     read: Callable[[Plan, Any], Reading] = read_records
     # Changes a basis to suit the study, by count or by amount.
     adopt: Callable[[Any, Inputs, Revision, bool], None] | None = None
-    # Whether it shows one member's own figures.
-    personal: bool = False

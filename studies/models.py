@@ -6,6 +6,8 @@ from valuations.models import Valuation
 
 
 class Study(Calculation):
+    plan_path = "plan_id"
+
     plan = models.ForeignKey(Plan, models.PROTECT)
     kind = models.CharField(max_length=40)
     title = models.CharField(max_length=100)
@@ -21,6 +23,8 @@ class Study(Calculation):
 
 class Adoption(Calculation):
     """A study made into a new basis. The basis and its valuation exist once the job is done."""
+
+    plan_path = "study__plan_id"
 
     study = models.ForeignKey(Study, models.PROTECT, related_name="adoptions")
     old_basis = models.ForeignKey(Basis, models.PROTECT, related_name="+")

@@ -1,15 +1,12 @@
 """What the studies of pay share."""
 
-from collections.abc import Iterable
 from typing import Literal
 
-from actuarial.errors import Refusal, some
+from actuarial.errors import Refusal
 from actuarial.experience.pay import PayHistory
 from actuarial.experience.tally import Tally
-from actuarial.series import Reader, Series
 from actuarial.terms.base import Series as SeriesName
 from actuarial.terms.base import term
-from actuarial.terms.policy import Index
 from studies.findings import Findings
 from studies.inputs import Inputs
 from studies.options import Period
@@ -65,18 +62,3 @@ def note_zeros(options: PayOptions, inputs: Inputs, findings: Findings) -> None:
     )
     if count and options.zero_pay == "omit":
         findings.warn(f"Salaries of 0 are left out: {count:,}.")
-
-
-def index_growth(
-    series: Series, years: Iterable[int], span: int = 1
-) -> tuple[dict[int, float], str]:
-    """What an index grew by from each year, where it can tell, and a word on where it cannot."""
-    found, missing = {}, set[str]()
-    for year in years:
-        reader, grown = Reader(series, Index(series=series.name)), 1.0
-        for step in range(1, span + 1):
-            grown *= 1 + float(reader.change(year + step))
-        missing |= reader.missing
-        if not reader.missing:
-            found[year] = grown
-    return found, f"Series {series.name} has no figure for {some(sorted(missing))}." * bool(missing)

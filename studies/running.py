@@ -30,7 +30,7 @@ def start_study(
     options = KINDS[kind].options.parse(dict(given), kind)
     if name := getattr(options, "basis", None):
         find(Basis.objects.filter(plan=plan), name)
-    job = jobs.create(KIND, actor, queue=queue)
+    job = jobs.create(KIND, plan.pk, actor, queue=queue)
     return Study.objects.create(
         job=job, plan=plan, kind=kind, title=KINDS[kind].title, options=options.stored()
     )

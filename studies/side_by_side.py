@@ -32,7 +32,7 @@ def moves(what: str, old: float | None, new: float | None) -> str:
         return ""
     if round(new) == round(old):
         return f"The {what} stays at ${old:,.0f}."
-    share = f" ({new / old - 1:+.2%})" if old > 0 else ""
+    share = f" ({new / old - 1:+z.2%})" if old > 0 else ""
     return f"The {what} {'rises' if new > old else 'falls'} from ${old:,.0f} to ${new:,.0f}{share}."
 
 

@@ -37,9 +37,9 @@ from django.conf import settings  # noqa: E402
 from django.contrib.auth.models import User  # noqa: E402
 from django.core.management import call_command  # noqa: E402
 from django.db import connection  # noqa: E402
-from django.test import Client  # noqa: E402
 
 from tests import support  # noqa: E402
+from tests.site.forms import browser_of  # noqa: E402
 
 settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, "testserver"]
 
@@ -124,6 +124,4 @@ def retirees(db):
 @pytest.fixture
 def client(db):
     """An administrator's browser, without the scripts."""
-    browser = Client()
-    browser.force_login(User.objects.create_superuser("admin"))
-    return browser
+    return browser_of(User.objects.create_superuser("admin"))

@@ -7,9 +7,10 @@ class ValuationsConfig(AppConfig):
     def ready(self) -> None:
         from jobs import runner
         from retirees import valuing
-        from valuations import checking, costing, gains, running
+        from valuations import backfilling, checking, costing, gains, running
 
         runner.register(running.KIND, running.run)
         runner.register(gains.KIND, gains.run)
         runner.register(checking.KIND, checking.run)
+        runner.register(backfilling.KIND, backfilling.run)
         valuing.register(costing.Valuations())

@@ -13,7 +13,7 @@ from sqlalchemy import Row
 from actuarial.census import Census
 from actuarial.checks import CHECKS, Finding, check_census
 from actuarial.dates import plan_year
-from actuarial.errors import Refusal, some
+from actuarial.errors import THESE_MEMBERS, Refusal, some
 from jobs import queue as jobs
 from jobs.actors import Actor
 from jobs.models import Calculation
@@ -100,7 +100,7 @@ class Checker:
 
     def messages(self, *, errors: bool) -> list[str]:
         return [
-            f"These members {check.title}: {some(list(self._examples[name]))}. {check.fix}"
+            f"{THESE_MEMBERS} {check.title}: {some(list(self._examples[name]))}. {check.fix}"
             for name, check in CHECKS.items()
             if self.counts[name] and check.is_error == errors
         ]
@@ -112,7 +112,9 @@ class Checker:
 
 @transaction.atomic
 def start_check(plan: Plan, day: date, actor: Actor, *, queue: bool = True) -> DataCheck:
-    return DataCheck.objects.create(job=jobs.create(KIND, actor, queue=queue), plan=plan, date=day)
+    return DataCheck.objects.create(
+        job=jobs.create(KIND, plan.pk, actor, queue=queue), plan=plan, date=day
+    )
 
 
 def run(attempt: Attempt) -> Done:

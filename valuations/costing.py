@@ -14,11 +14,11 @@ from store.runs import summary_of
 from valuations.frozen import setup_of
 from valuations.inputs import read_member, read_terms
 from valuations.models import Valuation
-from valuations.trend import usual_basis
+from valuations.official import official_valuations, usual_basis
 
 
 def _latest(plan: Plan, day: date) -> Valuation | None:
-    return Valuation.objects.originals().filter(basis=usual_basis(plan), date__lte=day).first()
+    return next((each for each in reversed(official_valuations(plan)) if each.date <= day), None)
 
 
 class Valuations:

@@ -30,10 +30,14 @@ def label(key: str) -> str:
 
 
 def year_before(later: Valuation) -> Valuation:
-    """The newest valuation a year earlier: on the same basis, if there is one."""
+    """The valuation a year earlier: the official one, or else the newest on the same basis."""
     day = years_on(later.date, -1)
     earlier = Valuation.objects.originals().filter(plan=later.plan, date=day)
-    found = earlier.filter(basis=later.basis).first() or earlier.first()
+    found = (
+        earlier.filter(official=True).first()
+        or earlier.filter(basis=later.basis).first()
+        or earlier.first()
+    )
     if found is None:
         raise Refusal(f"There is no valuation a year earlier. Value the plan on {day} first.")
     return found
@@ -45,7 +49,7 @@ def start_gain_loss(
 ) -> GainLoss:
     if earlier.plan_id != later.plan_id:
         raise Refusal("These valuations are of different plans. Choose two of the same plan.")
-    job = jobs.create(KIND, actor, queue=queue)
+    job = jobs.create(KIND, later.plan_id, actor, queue=queue)
     return GainLoss.objects.create(job=job, earlier=earlier, later=later)
 
 

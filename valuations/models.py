@@ -16,21 +16,31 @@ class Valuations(models.QuerySet["Valuation"]):
 
 
 class Valuation(Calculation):
+    plan_path = "plan_id"
+
     plan = models.ForeignKey(Plan, models.PROTECT)
     basis = models.ForeignKey(Basis, models.PROTECT)
     date = models.DateField()
     rerun_of = models.ForeignKey("self", models.PROTECT, null=True, blank=True)
+    official = models.BooleanField(default=False)
 
     objects = Valuations.as_manager()
 
     class Meta:
         ordering = ["-date", "-pk"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["plan", "date"], condition=models.Q(official=True), name="one_official"
+            )
+        ]
 
     def __str__(self) -> str:
         return f"{'Rerun' if self.rerun_of_id else 'Valuation'} {self.pk}, on {self.date}"
 
 
 class GainLoss(Calculation):
+    plan_path = "later__plan_id"
+
     earlier = models.ForeignKey(Valuation, models.PROTECT, related_name="+")
     later = models.ForeignKey(Valuation, models.PROTECT, related_name="analyses")
 
@@ -43,6 +53,8 @@ class GainLoss(Calculation):
 
 
 class DataCheck(Calculation):
+    plan_path = "plan_id"
+
     plan = models.ForeignKey(Plan, models.PROTECT)
     date = models.DateField()
 
@@ -51,3 +63,20 @@ class DataCheck(Calculation):
 
     def __str__(self) -> str:
         return f"Data check {self.pk}, as of {self.date}"
+
+
+class Backfill(Calculation):
+    """The valuations of past years that are missing, and the gain and loss between them."""
+
+    plan_path = "basis__plan_id"
+
+    basis = models.ForeignKey(Basis, models.PROTECT)
+    first_year = models.SmallIntegerField()
+    last_year = models.SmallIntegerField()
+
+    class Meta:
+        verbose_name = "back-fill"
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"Back-fill {self.pk}, of {self.first_year} to {self.last_year}"

@@ -6,6 +6,7 @@ from typing import Any
 from sqlalchemy import Row
 
 from actuarial.census import STATUSES
+from actuarial.errors import THESE_MEMBERS
 from actuarial.funding import ratio
 from actuarial.measures import CAUSES, liability_and_cost
 from pages.term_forms import label_of
@@ -65,6 +66,16 @@ def figures_of(valuations: Sequence[Valuation]) -> list[dict[str, Any]]:
             **summaries[valuation.job_id],
         }
         for valuation in valuations
+    ]
+
+
+def impersonal(warnings: Sequence[str]) -> list[str]:
+    """Without the members whom they name."""
+    return [
+        f"Some members {text.removeprefix(THESE_MEMBERS).partition(':')[0].strip()}."
+        if text.startswith(THESE_MEMBERS)
+        else text
+        for text in warnings
     ]
 
 

@@ -30,7 +30,7 @@ KIND = "valuation"
 def start_valuation(basis: Basis, day: date, actor: Actor, *, queue: bool = True) -> Valuation:
     if not FIRST_YEAR <= day.year <= LAST_YEAR:
         raise Refusal(f"The date must be in a year from {FIRST_YEAR} to {LAST_YEAR}.")
-    job = jobs.create(KIND, actor, queue=queue)
+    job = jobs.create(KIND, basis.plan_id, actor, queue=queue)
     return Valuation.objects.create(job=job, plan=basis.plan, basis=basis, date=day)
 
 
@@ -38,7 +38,7 @@ def start_valuation(basis: Basis, day: date, actor: Actor, *, queue: bool = True
 def start_rerun(original: Valuation, actor: Actor, *, queue: bool = True) -> Valuation:
     """Value a stored valuation's frozen inputs again. The records are not read."""
     return Valuation.objects.create(
-        job=jobs.create(KIND, actor, queue=queue),
+        job=jobs.create(KIND, original.plan_id, actor, queue=queue),
         plan=original.plan,
         basis=original.basis,
         date=original.date,

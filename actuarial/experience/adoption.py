@@ -109,7 +109,12 @@ def adopt_rates(revision: Revision, cells: Sequence[Cell], cause: str) -> None:
                 new = revision.note(cell, old, cell["rate"], cell["credibility"])
                 at = cell.get("age", slice(None)), cell.get("service", slice(None))
                 for sex in cell.get("sex", SEXES):
-                    grids[sex][at] = np.minimum(grids[sex][at] * new / old if old else new, 1)
+                    rates = grids[sex][at]
+                    # Only a study by age can move the age by which all have gone.
+                    certain = (rates == 1) & ("age" not in cell)
+                    grids[sex][at] = np.where(
+                        certain, 1, np.minimum(rates * new / old if old else new, 1)
+                    )
             changes[key] = table_of(key.replace("_", "-"), grids, _ages(key, grids), _SERVICES)
         revision.set(
             group, **changes, **({"withdrawal_ultimate": None} if cause == "withdrawal" else {})

@@ -1,8 +1,9 @@
 """Exits against exposure, and against what a basis expects."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from itertools import pairwise
 from math import sqrt
 from statistics import NormalDist
 from typing import Any, Literal
@@ -15,7 +16,7 @@ from actuarial.census import Census
 from actuarial.engine.cell import years_to_retirement
 from actuarial.experience.exposure import expose
 from actuarial.experience.pay import pay_in
-from actuarial.experience.spells import Cause, Versions, spells
+from actuarial.experience.spells import Cause, Spells, Versions, spells
 from actuarial.experience.tally import Tally
 from actuarial.funding import ratio
 from actuarial.roster import Class
@@ -45,8 +46,32 @@ class Observer:
     valuer: Valuer | None = None
 
     def observe(self, census: Census) -> Tally:
-        found, people = spells(census, self.cause, self.tiers), census.people
+        found = spells(census, self.cause, self.tiers)
         opens, closes = np.datetime64(self.first), np.datetime64(self.last)
+        if self.rate_year != "plan-year":
+            # A plan year at a time, so that each has its own share of the exposure.
+            last = max(dates.plan_year(self.last, self.year_starts), self.first.year)
+            firsts = dates.year_firsts(np.arange(self.first.year, last + 2), self.year_starts)
+            years = ((first, min(after - 1, closes)) for first, after in pairwise(firsts))
+            return Tally.joined(self._between(census, found, *year) for year in years)
+        seen = self._between(census, found, opens, closes)
+        if self.cause != "retirement" or self.valuer is None:
+            return seen
+        # A plan year cuts across the birthdays on which retirements bunch, so what the basis
+        # expects is still worked out in years of age.
+        by_age = replace(self, rate_year="year-of-age").observe(census)
+        return Tally.joined(
+            Tally(
+                each.keys,
+                {k: v * (k.startswith("expected") == wanted) for k, v in each.sums.items()},
+            )
+            for each, wanted in ((seen, False), (by_age, True))
+        )
+
+    def _between(
+        self, census: Census, found: Spells, opens: np.datetime64, closes: np.datetime64
+    ) -> Tally:
+        people = census.people
         origin = np.datetime64(dates.on_day(_LONG_AGO, self.year_starts))
         anchor = {
             "plan-year": np.full(len(found), origin),

@@ -155,11 +155,22 @@ class Curve:
         return dict(zip(range(self.places[0], self.places[-1] + 1, step), values, strict=True))
 
 
+def _graduate_chain(
+    crude: Floats, weights: Floats, smoothing: float | None
+) -> tuple[Floats, float]:
+    logs = np.cumsum([0, *np.log(np.where(weights > 0, crude, 1))])
+    smooth, used = graduate(logs, np.convolve(weights, [0.5, 0.5]), smoothing)
+    return np.exp(np.diff(smooth)), used
+
+
 class Ratios:
     """Crude ratios by cell, graduated and chained."""
 
-    def __init__(self, steps: Tally, layout: Layout, smoothing: float | None) -> None:
-        self.layout = layout
+    def __init__(
+        self, steps: Tally, layout: Layout, smoothing: float | None, *, of_means: bool = False
+    ) -> None:
+        """Ratios `of_means` share each mean with the next, so their chain is what is graduated."""
+        self.layout, self._graduate = layout, _graduate_chain if of_means else graduate
         cells = steps.by(*layout.others, *filter(None, [layout.axis])) if len(steps) else steps
         self.cells = cells.where(cells.sums["before"] > 0)
         self.curves = {tuple(curve.keys.values()): curve for curve in self._curves(smoothing)}
@@ -177,7 +188,7 @@ class Ratios:
             at = np.searchsorted(places, seen)
             crude, weights = np.zeros((2, len(places) - 1))
             crude[at], weights[at] = own.sums["after"] / own.sums["before"], own.sums["members"]
-            smooth, used = graduate(crude, weights, smoothing)
+            smooth, used = self._graduate(crude, weights, smoothing)
             smooth = np.maximum(smooth, _LEAST_RATIO)
             named = dict(zip(layout.others, keys, strict=True))
             yield Curve(named, places.tolist(), smooth, np.where(weights, crude, smooth), used)

@@ -54,14 +54,22 @@ class Graded(Terms):
 
 
 class Indexing(Terms):
-    share: Share = term("Share of inflation")
-    cap: Rate | None = term("Yearly cap", default=None)
+    share: Share = term(
+        "Share of inflation", "How much of each year's inflation pensions are given."
+    )
+    cap: Rate | None = term("Yearly cap", "The largest increase in any one year.", None)
 
 
 class Timing(Terms):
-    retirement: Literal["start", "mid-year", "end"] = term("Retirements", default="start")
-    withdrawal: Literal["start", "mid-year", "end"] = term("Withdrawals", default="end")
-    death: Literal["mid-year", "end"] = term("Deaths and disablements", default="end")
+    retirement: Literal["start", "mid-year", "end"] = term(
+        "Retirements", "When in each year they are taken to happen.", "start"
+    )
+    withdrawal: Literal["start", "mid-year", "end"] = term(
+        "Withdrawals", "When in each year they are taken to happen.", "end"
+    )
+    death: Literal["mid-year", "end"] = term(
+        "Deaths and disablements", "When in each year they are taken to happen.", "end"
+    )
 
     @classmethod
     def expand(cls, given: Any) -> Any:
@@ -69,7 +77,9 @@ class Timing(Terms):
 
 
 class Spouses(Terms):
-    married: Share = term("Share married", default=0.8)
+    married: Share = term(
+        "Share married", "How many members have a spouse who could draw a pension.", 0.8
+    )
     husband_older: Annotated[Whole, Field(ge=-20, le=20)] = term(
         "Years by which a husband is older", "Used where no birth date is recorded.", 3
     )
@@ -82,7 +92,11 @@ class Amortization(Terms):
     from_year: Year | None = term(
         "Counted from", "For a closed period. Blank starts it afresh each year.", None
     )
-    level: Literal["dollar", "payroll", "prices"] = term("Payments are level in", default="dollar")
+    level: Literal["dollar", "payroll", "prices"] = term(
+        "Payments are level in",
+        "The same dollars each year, or rising with payroll or prices.",
+        "dollar",
+    )
     growth: Change | None = term("Payroll growth", "Blank is general pay growth.", None)
     interest: Change | None = term("Interest", "Blank is the valuation's rate.", None)
 
@@ -119,14 +133,14 @@ class Experience(Terms):
         "Early retirement rates", "Used instead while the pension would be cut.", None
     )
     disability: Annotated[str, TableName("disability")] | None = term(
-        "Disability rates", default=None
+        "Disability rates", "The chance of becoming disabled in a year.", None
     )
 
 
 class Group(Experience):
     name: str = term("Group", "As on the members' records. Anything left blank is the basis's.")
-    salary: Graded | None = term("General pay growth", default=None)
-    mortality: Mortality | None = term("Mortality", default=None)
+    salary: Graded | None = term("General pay growth", "This group's raises, before merit.", None)
+    mortality: Mortality | None = term("Mortality", "This group's own death rates.", None)
 
 
 class BasisTerms(Experience):
@@ -142,7 +156,9 @@ class BasisTerms(Experience):
     low_risk_rate: Change | None = term(
         "Low-risk rate", "A bond yield at which the liability is also reported.", None
     )
-    age: Literal["nearest-birthday", "last-birthday"] = term("Age", default="nearest-birthday")
+    age: Literal["nearest-birthday", "last-birthday"] = term(
+        "Age", "How a birth date becomes a whole age.", "nearest-birthday"
+    )
     pay_timing: Literal["start", "mid-year"] = term(
         "Pay timing", "When in the year pay is taken to be received.", "start"
     )
@@ -157,17 +173,21 @@ class BasisTerms(Experience):
     salary: Graded | None = term(
         "General pay growth", "Give this, or inflation and productivity.", None
     )
-    inflation: Graded | None = term("Inflation", default=None)
+    inflation: Graded | None = term("Inflation", "The yearly rise in prices.", None)
     real_return: Graded | None = term("Real return", "Interest above inflation.", None)
     productivity: Graded | None = term("Productivity", "Pay growth above inflation.", None)
     interest_retired: Graded | None = term(
         "Interest after retirement", "Only if it differs once a pension has started.", None
     )
     indexing: Indexing | None = term("Indexing", "A pension increase that follows inflation.", None)
-    mortality: Mortality = term("Mortality")
-    exit_timing: Timing = term("When in the year members leave", default=Timing())
-    spouses: Spouses = term("Spouses", default=Spouses())
-    amortization: Amortization = term("Amortization", default=Amortization())
+    mortality: Mortality = term("Mortality", "How long members are expected to live.")
+    exit_timing: Timing = term(
+        "When in the year members leave", "Exits are counted at one point in each year.", Timing()
+    )
+    spouses: Spouses = term("Spouses", "For benefits that go on to a husband or wife.", Spouses())
+    amortization: Amortization = term(
+        "Amortization", "How the unfunded liability is paid off.", Amortization()
+    )
     smoothing: Smoothing | None = term("Asset smoothing", "Blank uses market value.", None)
     group: tuple[Group, ...] = term("Group", "Assumptions for one group of members.", ())
 

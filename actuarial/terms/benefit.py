@@ -33,13 +33,15 @@ _KEYS = {
 
 
 class Band(Terms):
-    after: Years = term("After years of service")
-    rate: Rate | None = term("Accrual rate", default=None)
-    amount: Amount | None = term("Or flat amount", default=None)
+    after: Years = term("After years of service", "The band covers service beyond this.")
+    rate: Rate | None = term("Accrual rate", "The share of pay for each of those years.", None)
+    amount: Amount | None = term(
+        "Or flat amount", "The yearly pension for each of those years.", None
+    )
 
 
 class Breakpoint(Terms):
-    amount: Amount | None = term("Amount", default=None)
+    amount: Amount | None = term("Amount", "The pay above which the excess rate applies.", None)
     series: Series | None = term("Or a series", "Of yearly amounts, by the year of leaving.", None)
     covered_compensation: Switch = term(
         "Or covered compensation", "The 35-year mean of Social Security's wage base.", False

@@ -37,14 +37,14 @@ _NEEDS = {
 
 
 class Step(Terms):
-    above: Rate = term("Of the change above")
-    share: Share = term("Pass on")
+    above: Rate = term("Of the change above", "The step covers the part of the change above this.")
+    share: Share = term("Pass on", "The share of that part which counts.")
 
 
 class Index(Terms):
     """How a year's change is read from a series. Its adjustments apply in this order."""
 
-    series: Series | None = term("Series", default=None)
+    series: Series | None = term("Series", "The published figures to follow.", None)
     plan_pay: Switch = term("Or the plan's own average pay", "From its salary histories.", False)
     lag: Annotated[Whole, Field(ge=0, le=10)] = term(
         "Lag in years", "1 reads the year before, for a figure that is published late.", 0
@@ -55,11 +55,11 @@ class Index(Terms):
     quarter: Annotated[Whole, Field(ge=1, le=4)] | None = term(
         "Quarter", "Or compare this quarter's mean. With neither, the year's mean is used.", None
     )
-    share: Share = term("Share of the change", default=1)
-    margin: Change = term("Margin added", default=0)
-    round_up_to: Annotated[Rate, Field(gt=0)] | None = term("Round up to", default=None)
-    floor: Change | None = term("At least", default=None)
-    ceiling: Change | None = term("At most", default=None)
+    share: Share = term("Share of the change", "50% passes on half of it.", 1)
+    margin: Change = term("Margin added", "Added to each year's change.", 0)
+    round_up_to: Annotated[Rate, Field(gt=0)] | None = term("Round up to", "Such as 0.1%.", None)
+    floor: Change | None = term("At least", "The least change that is used.", None)
+    ceiling: Change | None = term("At most", "The greatest change that is used.", None)
     steps: tuple[Step, ...] = term("Steps", "Other shares, for the higher parts of a change.", ())
 
     @model_validator(mode="after")
@@ -82,21 +82,21 @@ class Index(Terms):
 
 
 class Grade(Terms):
-    group: str = term("Group")
-    series: Series = term("Its wage series")
+    group: str = term("Group", "As on the members' records.")
+    series: Series = term("Its wage series", "Used for that group in place of the usual wages.")
 
 
 class Tax(Terms):
-    pension: Rate = term("On the pension", default=0)
-    social_security: Rate = term("On Social Security", default=0)
-    pay: Rate = term("On pay", default=0)
+    pension: Rate = term("On the pension", "The share taken in tax.", 0)
+    social_security: Rate = term("On Social Security", "The share taken in tax.", 0)
+    pay: Rate = term("On pay", "The share taken in tax.", 0)
 
 
 class TargetLine(Terms):
-    low_pay: Amount = term("At a final pay of")
-    low_ratio: Ratio = term("The ratio is")
-    high_pay: Amount = term("At a higher final pay of")
-    high_ratio: Ratio = term("The ratio is then")
+    low_pay: Amount = term("At a final pay of", "The lower end of the line.")
+    low_ratio: Ratio = term("The ratio is", "Income in retirement, over that pay.")
+    high_pay: Amount = term("At a higher final pay of", "The upper end of the line.")
+    high_ratio: Ratio = term("The ratio is then", "Income in retirement, over that pay.")
 
     @model_validator(mode="after")
     def _rises(self) -> Self:
@@ -106,8 +106,10 @@ class TargetLine(Terms):
 
 
 class FundedCondition(Terms):
-    below: Ratio = term("When the funded ratio is below")
-    share: Share = term("Grant this share of the increase", default=0)
+    below: Ratio = term(
+        "When the funded ratio is below", "Assets over the liability, at the latest valuation."
+    )
+    share: Share = term("Grant this share of the increase", "0% grants nothing.", 0)
 
 
 class PolicyTerms(Terms):
@@ -132,7 +134,9 @@ class PolicyTerms(Terms):
         "First year", "How much of a year's change counts for a pension that starts in it.",
         "prorate",
     )  # fmt: skip
-    every: Annotated[Whole, Field(ge=1, le=10)] = term("Years between increases", default=1)
+    every: Annotated[Whole, Field(ge=1, le=10)] = term(
+        "Years between increases", "1 reviews pensions every year.", 1
+    )
     rate: Rate | None = term("Fixed rate", "For a fixed target.", None)
     simple: Switch = term("Simple, not compound", "For an index or fixed target.", False)
     savings_growth: Change | None = term(
@@ -144,28 +148,36 @@ class PolicyTerms(Terms):
     social_security_lesser: Switch = term(
         "Social Security at the lesser", "A what-if: it rises by no more than wages.", False
     )
-    share: Share = term("Share of the need", default=1)
-    cap: Rate | None = term("Yearly cap", default=None)
+    share: Share = term(
+        "Share of the need", "How much of the increase to the target is granted.", 1
+    )
+    cap: Rate | None = term("Yearly cap", "The largest increase in any one year.", None)
     cumulative_cap: Rate | None = term("Cumulative cap", "A yearly rate, compounded.", None)
     catch_up: Switch = term("Catch up", "Whether what is held back is made up later.", True)
     base_amount: Amount | None = term("Base amount", "Only so much of a pension rises.", None)
     smallest: Rate = term("Smallest increase", "Nothing is granted below this.", 0)
     waiting_years: Years = term("Waiting years", "Since the pension started.", 0)
-    minimum_age: Age | None = term("Minimum age", default=None)
+    minimum_age: Age | None = term("Minimum age", "Younger retirees get no increase yet.", None)
     purchasing_power_floor: Share | None = term(
         "Purchasing-power floor", "The share of the first pension's worth that is kept.", None
     )
     budget: Amount | None = term("Budget", "The most that a year's increases may add.", None)
     threshold: Rate = term("Flag increases above", "They are marked for the approver.", 0.10)
-    social_security: Index | None = term("Social Security increases", default=None)
-    wages: Index | None = term("Wage growth", default=None)
+    social_security: Index | None = term(
+        "Social Security increases", "The series by which Social Security rises.", None
+    )
+    wages: Index | None = term(
+        "Wage growth", "What final pay is grown by, to keep the ratio.", None
+    )
     prices: Index | None = term("Prices", "Or whichever index an index target follows.", None)
     grades: tuple[Grade, ...] = term("Grades", "Groups with a wage series of their own.", ())
     tax: Tax | None = term("Tax rates", "To hold income after tax.", None)
     target_line: TargetLine | None = term(
         "Target line", "Aim at a ratio set by pay, not at each retiree's own.", None
     )
-    funded: FundedCondition | None = term("Funded-ratio condition", default=None)
+    funded: FundedCondition | None = term(
+        "Funded-ratio condition", "Holds increases back while the plan is short.", None
+    )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -42,9 +42,11 @@ def _form(code: str) -> str:
 class Condition(Terms):
     """It is met when every part that is given is met."""
 
-    age: Age | None = term("Age", default=None)
-    service: Years | None = term("Years of service", default=None)
-    points: Annotated[Number, Field(ge=20, le=200)] | None = term("Age plus service", default=None)
+    age: Age | None = term("Age", "The youngest age that qualifies.", None)
+    service: Years | None = term("Years of service", "The least service that qualifies.", None)
+    points: Annotated[Number, Field(ge=20, le=200)] | None = term(
+        "Age plus service", "80 for a rule of 80.", None
+    )
 
     @model_validator(mode="after")
     def _not_empty(self) -> Self:
@@ -60,9 +62,13 @@ class Condition(Terms):
 
 
 class Early(Condition):
-    reduction: Rate | None = term("Cut for each year", default=None)
+    reduction: Rate | None = term(
+        "Cut for each year", "Taken off the pension for each year early.", None
+    )
     until_age: Age | None = term("Short of age", "Blank is the normal age.", None)
-    factors: Annotated[str, TableName("factor")] | None = term("Or a factor table", default=None)
+    factors: Annotated[str, TableName("factor")] | None = term(
+        "Or a factor table", "The share kept at each age.", None
+    )
 
     @model_validator(mode="after")
     def _one_cut(self) -> Self:
@@ -76,36 +82,52 @@ class Early(Condition):
 
 
 class VestingStep(Terms):
-    service: Years = term("Years of service")
-    share: Share = term("Share kept")
+    service: Years = term("Years of service", "From this much service.")
+    share: Share = term("Share kept", "Of the pension earned, on leaving.")
 
 
 class Contributions(Terms):
-    rate: Rate = term("Share of pay")
-    interest: Change = term("Interest credited", default=0)
+    rate: Rate = term("Share of pay", "What members pay in.")
+    interest: Change = term("Interest credited", "Added to their contributions each year.", 0)
 
 
 class Disability(Terms):
     service: Years = term("Years of service needed", "With fewer, a member counts as a leaver.", 0)
     share: Share = term("Share of the pension", "Paid at once, with no early cut.", 1)
-    project_service: Switch = term("Count service to the normal age", default=False)
-    pay_share: Share = term("At least this share of pay", default=0)
+    project_service: Switch = term(
+        "Count service to the normal age", "As if the member had worked until then.", False
+    )
+    pay_share: Share = term(
+        "At least this share of pay", "The least yearly pension, against pay.", 0
+    )
 
 
 class Death(Terms):
     """The most valuable of these is paid, and the fixed sum besides."""
 
-    service: Years = term("Years of service needed", default=0)
-    pay_multiple: Multiple = term("Times pay", default=0)
-    pay_multiple_cap: Amount | None = term("But no more than", default=None)
-    account_multiple: Multiple = term("Times the member's contributions", default=1)
-    pension_multiple: Multiple = term("Times the pension earned", default=0)
-    survivor_share: Share = term("Spouse's share of the pension", default=0)
+    service: Years = term(
+        "Years of service needed", "With fewer, only contributions are refunded.", 0
+    )
+    pay_multiple: Multiple = term("Times pay", "A lump sum of so many years' pay.", 0)
+    pay_multiple_cap: Amount | None = term(
+        "But no more than", "The most that the multiple of pay can give.", None
+    )
+    account_multiple: Multiple = term(
+        "Times the member's contributions", "A lump sum of contributions, with interest.", 1
+    )
+    pension_multiple: Multiple = term(
+        "Times the pension earned", "A lump sum of so many years' pension.", 0
+    )
+    survivor_share: Share = term(
+        "Spouse's share of the pension", "Paid to a surviving spouse for life.", 0
+    )
     survivor_when: Literal["vested", "eligible"] = term(
         "If the member was", "It starts when the member could first have retired.", "vested"
     )
-    survivor_reduced: Switch = term("Cut as for a joint pension", default=False)
-    lump_sum: Amount = term("Fixed sum, in addition", default=0)
+    survivor_reduced: Switch = term(
+        "Cut as for a joint pension", "As if the member had chosen the joint form.", False
+    )
+    lump_sum: Amount = term("Fixed sum, in addition", "Paid on top of the best of the others.", 0)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -126,24 +148,30 @@ class Limits(Terms):
 
 
 class Equivalence(Terms):
-    interest: Change = term("Interest")
-    male: Annotated[str, TableName("mortality")] = term("Men's table")
-    female: Annotated[str, TableName("mortality")] = term("Women's table")
+    interest: Change = term("Interest", "The rate at which forms of payment are equal in value.")
+    male: Annotated[str, TableName("mortality")] = term("Men's table", "Death rates for men.")
+    female: Annotated[str, TableName("mortality")] = term("Women's table", "Death rates for women.")
     male_share: Share = term("Men's share", "The two are blended into one for everyone.", 0.5)
 
 
 class TierTerms(Terms):
     normal_age: Age = term("Normal retirement age", "The age from which the full pension is due.")
-    normal_service: Years = term("Service needed at that age", default=0)
+    normal_service: Years = term("Service needed at that age", "0 if age alone is enough.", 0)
     vesting_years: Years | None = term(
         "Years to vest", "The service after which a leaver keeps a pension. Blank is 5.", None
     )
     deferred_to: Literal["normal-age", "first-unreduced-age"] = term(
-        "A leaver's pension starts at", default="normal-age"
+        "A leaver's pension starts at",
+        "For someone who leaves with a vested pension.",
+        "normal-age",
     )
     minimum: Amount = term("Minimum pension", "Yearly, after any early cut.", 0)
-    payments_per_year: Annotated[Whole, Field(ge=1, le=52)] = term("Payments a year", default=12)
-    paid_in: Literal["advance", "arrears"] = term("Paid in", default="advance")
+    payments_per_year: Annotated[Whole, Field(ge=1, le=52)] = term(
+        "Payments a year", "12 is monthly.", 12
+    )
+    paid_in: Literal["advance", "arrears"] = term(
+        "Paid in", "At the start of each period, or at its end.", "advance"
+    )
     form: Annotated[str, AfterValidator(_form)] = term(
         "Normal form", "The form paid with no cut: life, joint-50, certain-10 and so on.", LIFE
     )
@@ -161,7 +189,7 @@ class TierTerms(Terms):
     late_factors: Annotated[str, TableName("factor")] | None = term(
         "Late factors", "The plan's own actuarial increases, by age.", None
     )
-    benefit: Benefit = term("Benefit")
+    benefit: Benefit = term("Benefit", "The formula for the yearly pension.")
     floor: Benefit | None = term("Second formula", "The greater of the two is paid.", None)
     unreduced: Annotated[tuple[Condition, ...], Field(max_length=MOST_RULES)] = term(
         "Unreduced retirement", "Each row is another way to the full pension.", ()
@@ -173,9 +201,13 @@ class TierTerms(Terms):
     contributions: Contributions | None = term(
         "Members' contributions", "A leaver takes a refund if it is worth more.", None
     )
-    disability: Disability | None = term("Disability pension", default=None)
+    disability: Disability | None = term(
+        "Disability pension", "For a member who can no longer work.", None
+    )
     death: Death | None = term("Death in service", "The most valuable of these is paid.", None)
-    limits: Limits | None = term("IRS limits", default=None)
+    limits: Limits | None = term(
+        "IRS limits", "The federal limits on pay counted and pension paid.", None
+    )
     equivalence: Equivalence | None = term(
         "Actuarial equivalence", "The unisex basis of the plan's own factors.", None
     )

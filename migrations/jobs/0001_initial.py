@@ -22,6 +22,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("kind", models.CharField(max_length=30)),
+                ("plan_id", models.BigIntegerField(blank=True, db_index=True, null=True)),
                 (
                     "state",
                     models.CharField(

@@ -12,6 +12,35 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="Backfill",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("first_year", models.SmallIntegerField()),
+                ("last_year", models.SmallIntegerField()),
+                (
+                    "basis",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, to="plans.basis"
+                    ),
+                ),
+                (
+                    "job",
+                    models.OneToOneField(
+                        editable=False, on_delete=django.db.models.deletion.PROTECT, to="jobs.job"
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "back-fill",
+                "ordering": ["-pk"],
+            },
+        ),
+        migrations.CreateModel(
             name="DataCheck",
             fields=[
                 (
@@ -46,6 +75,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("date", models.DateField()),
+                ("official", models.BooleanField(default=False)),
                 (
                     "basis",
                     models.ForeignKey(
@@ -113,5 +143,11 @@ class Migration(migrations.Migration):
                 "verbose_name_plural": "gain and loss",
                 "ordering": ["-later__date", "-pk"],
             },
+        ),
+        migrations.AddConstraint(
+            model_name="valuation",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("official", True)), fields=("plan", "date"), name="one_official"
+            ),
         ),
     ]

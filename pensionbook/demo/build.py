@@ -85,10 +85,8 @@ def _review(plan: Plan, years: range, say: Callable[[str], None], *, approved: b
 
 
 def _finish(calculation: Calculation) -> None:
-    runner.execute(calculation.job_id)
-    calculation.job.refresh_from_db()
-    if calculation.job.state != State.DONE:
-        raise Refusal(calculation.job.error or f"{calculation} is being run by a worker.")
+    if error := runner.finish(calculation.job):
+        raise Refusal(error)
 
 
 def new_login() -> str:

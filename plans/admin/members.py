@@ -7,8 +7,9 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from pages.admin import RecordAdmin, money_column
-from pages.blocks import Block
+from pages.blocks import Block, Links
 from pages.theme import TabularInline
+from plans.admin import member_page
 from plans.admin.choices import with_plan
 from plans.exporting import members_file, salaries_file
 from plans.models import Member, Salary, Tier
@@ -30,6 +31,7 @@ class MemberAdmin(RecordAdmin):
     list_filter = ["plan", "exit_reason", "sex"]
     list_select_related = ["plan", "tier"]
     search_fields = ["identifier", "name"]
+    search_help_text = "Name or member ID"
     fixed_fields = ("plan",)
     inlines = [SalaryInline]
 
@@ -47,7 +49,14 @@ class MemberAdmin(RecordAdmin):
     extras: list[Callable[[HttpRequest, Member], list[Block]]] = []
 
     def blocks_above(self, request: HttpRequest, record: Member) -> list[Block]:
-        return [block for extra in self.extras for block in extra(request, record)]
+        added = [block for extra in self.extras for block in extra(request, record)]
+        return [
+            *(block for block in added if isinstance(block, Links)),
+            member_page.employment(record),
+            *member_page.pay_history(record),
+            *(block for block in added if not isinstance(block, Links)),
+            member_page.change_history(record, self.url("history", record.pk)),
+        ]
 
     def exported(self, records: QuerySet[Member]) -> Listing:
         return members_file(records)

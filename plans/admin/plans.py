@@ -3,12 +3,12 @@ from shutil import make_archive
 from tempfile import TemporaryDirectory
 
 from django.contrib import admin
-from django.core.exceptions import PermissionDenied
 from django.http import FileResponse, HttpRequest
 from django.urls import URLPattern
 
 from pages.admin import RecordAdmin, money_column
 from pages.blocks import Block, Link, Links
+from pages.rights import INDIVIDUALS
 from plans.exporting import export_plan
 from plans.models import Assets, Plan
 from store.bulk import snapshot
@@ -21,17 +21,18 @@ class PlanAdmin(RecordAdmin):
     fixed_fields = ("code",)
 
     def blocks_above(self, request: HttpRequest, record: Plan) -> list[Block]:
-        return [Links([Link("Export the whole plan", self.url("folder", record.pk))])]
+        return [
+            Links([Link("Export the whole plan", self.url("folder", record.pk), needs=INDIVIDUALS)])
+        ]
 
     def get_urls(self) -> list[URLPattern]:
-        return [self.route("<int:pk>/folder.zip", self.folder_view, "folder"), *super().get_urls()]
+        return [
+            self.route("<int:pk>/folder.zip", self.folder_view, "folder", INDIVIDUALS),
+            *super().get_urls(),
+        ]
 
     def folder_view(self, request: HttpRequest, pk: int) -> FileResponse:
         plan = self.viewable(request, pk)
-        if not request.user.has_perms(
-            ["plans.view_member", "plans.view_salary", "retirees.view_pension"]
-        ):
-            raise PermissionDenied
         with TemporaryDirectory() as scratch, snapshot():
             export_plan(plan, Path(scratch, plan.code))
             archive = make_archive(f"{scratch}/{plan.code}", "zip", scratch, plan.code)
@@ -48,3 +49,4 @@ class AssetsAdmin(RecordAdmin):
         money_column("benefits_paid", "Benefits paid"),
     ]
     list_filter = ["plan"]
+    list_select_related = ["plan"]

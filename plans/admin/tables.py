@@ -64,6 +64,7 @@ class RateTableForm(RecordForm):
 class RateTableAdmin(RecordAdmin):
     list_display = ["name", "kind", "plan"]
     list_filter = ["plan", "kind"]
+    list_select_related = ["plan"]
     form = RateTableForm
     fixed_fields = ("plan", "name", "kind")
 

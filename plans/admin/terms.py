@@ -1,6 +1,6 @@
 """Tiers, their amendments, and bases."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import cache, partial
 from typing import Any
 
@@ -13,21 +13,32 @@ from actuarial.errors import Refusal
 from actuarial.terms.base import RecordName, SeriesName
 from pages.admin import RecordAdmin, url_of
 from pages.blocks import Block, Link, Note, Table
+from pages.rights import rights_of
 from pages.term_forms import Choices, Name, TermFields, label_of
 from plans.lookup import tables_for
 from plans.models import Amendment, Basis, RateTable, Series, TermsRecord, Tier
 from sheets.writing import Heading, Listing
 from sheets.xtbml import soa_catalogue
 
+_EXAMPLE = {
+    "inflation": 0.025,
+    "real_return": 0.035,
+    "productivity": 0.01,
+    "mortality": {
+        "active": {"male": "soa:3532", "female": "soa:3531"},
+        "retired": {"male": "soa:3534", "female": "soa:3533"},
+        "improvement": {"male": "soa:3610", "female": "soa:3609", "base_year": 2012},
+    },
+}
 
-def choices_for(plan_id: int | None, mark: Name) -> Choices:
+
+def choices_for(plans: Collection[int], mark: Name) -> Choices:
     if isinstance(mark, RecordName):
-        records = {"basis": Basis.objects, "tier": Tier.objects}[mark.kind].filter(plan=plan_id)
+        records = {"basis": Basis.objects, "tier": Tier.objects}[mark.kind].filter(plan__in=plans)
         return [(name, name) for name in records.values_list("name", flat=True)]
     if isinstance(mark, SeriesName):
         return [(s.name, f"{s.name}: {s.description}".strip(": ")) for s in Series.objects.all()]
-    tables = RateTable.objects.filter(kind=mark.kind)
-    names = (tables.filter(plan_id=plan_id) if plan_id else tables).values_list("name", flat=True)
+    names = RateTable.objects.filter(kind=mark.kind, plan__in=plans).values_list("name", flat=True)
     choices = [(name, name) for name in sorted(set(names))]
     if mark.kind == "retirement":
         choices += [(str(age), f"Everyone at {age}") for age in range(50, 76)]
@@ -62,6 +73,7 @@ class TermsForm(RecordForm):
 
 class TermsAdmin(RecordAdmin):
     list_filter = ["plan"]
+    list_select_related = ["plan"]
     compressed_fields = False
     fixed_fields: tuple[str, ...] = ("plan",)
     own_fields: tuple[str, ...] = ("plan", "name")
@@ -74,7 +86,10 @@ class TermsAdmin(RecordAdmin):
     def term_fields(self, request: HttpRequest, record: Any) -> TermFields:
         record = record or self.starting_point(request)
         plan = getattr(record, "plan", None)
-        chooser = partial(choices_for, plan.pk if plan else None)
+        chooser = partial(
+            choices_for,
+            [plan.pk] if plan else rights_of(request.user).plans(self.permission("add")),
+        )
         return TermFields(self.model.schema, record.parsed if record else None, cache(chooser))
 
     def blocks_above(self, request: HttpRequest, record: Any) -> list[Block]:
@@ -136,7 +151,7 @@ class TierAdmin(TermsAdmin):
             "Editing the terms below restates them for every date before the first amendment. "
             "To change them from a date on, amend them.",
             urls=[url_of(amendment) for amendment in amendments],
-            links=[Link("Amend from a date", amend)],
+            links=[Link("Amend from a date", amend, needs="plans.add_amendment")],
             empty="There are none.",
         )
         return [*super().blocks_above(request, record), table]
@@ -146,12 +161,14 @@ class TierAdmin(TermsAdmin):
 class AmendmentAdmin(TermsAdmin):
     list_display = ["__str__", "plan"]
     list_filter = ["tier__plan"]
+    list_select_related = ["tier__plan"]
     fixed_fields = ("tier",)
     own_fields = ("tier", "effective")
 
     def starting_point(self, request: HttpRequest) -> Any:
         given = request.GET.get("tier", "")
-        tier = Tier.objects.filter(pk=given).first() if given.isdecimal() else None
+        tiers = rights_of(request.user).narrow(Tier.objects.all(), self.permission("add"))
+        tier = tiers.filter(pk=given).first() if given.isdecimal() else None
         return tier and (tier.amendments.last() or tier)
 
 
@@ -161,12 +178,26 @@ class BasisAdmin(TermsAdmin):
     # Packages above this one add what they know of a basis.
     extras: list[Callable[[HttpRequest, Basis], list[Block]]] = []
 
+    def starting_point(self, request: HttpRequest) -> Any:
+        return super().starting_point(request) or Basis(terms=_EXAMPLE)
+
+    def blocks_for_new(self) -> list[Block]:
+        return [
+            Note(
+                "A basis is the plan's set of assumptions. Unless you are copying one, the rates "
+                "and tables below are examples: replace them with your actuary's.",
+                "warning",
+            )
+        ]
+
     def cost_method(self, basis: Basis) -> str:
         return label_of(basis.parsed.method)
 
     def blocks_above(self, request: HttpRequest, record: Basis) -> list[Block]:
         copy = Link(
-            "Start a new basis from it", f"{self.url('add')}?copy={record.pk}&plan={record.plan_id}"
+            "Start a new basis from it",
+            f"{self.url('add')}?copy={record.pk}&plan={record.plan_id}",
+            needs="plans.add_basis",
         )
         added = (block for extra in self.extras for block in extra(request, record))
         return [*added, Note("Editing this basis changes no stored valuation.", link=copy)]

@@ -20,6 +20,7 @@ from pages.admin import url_of
 from pages.blocks import Block, Link, Links, Note, Table
 from pages.downloads import download
 from pages.forms import ActionForm
+from pages.rights import rights_of
 from pages.term_forms import label_of
 from plans.exporting import template, template_kinds
 from plans.loading import reports, uploads
@@ -58,11 +59,13 @@ _ONLY_FOR = {
 }
 
 
-def may_load(request: HttpRequest, kind: str) -> bool:
+def _needs(kind: str) -> list[str]:
     models = (label.split(".") for label in _MODELS.get(kind, ["retirees.pension", "plans.member"]))
-    return request.user.has_perms(
-        [f"{app}.{verb}_{name}" for app, name in models for verb in ("add", "change")]
-    )
+    return [f"{app}.{verb}_{name}" for app, name in models for verb in ("add", "change")]
+
+
+def may_load(request: HttpRequest, kind: str) -> bool:
+    return request.user.has_perms(_needs(kind))
 
 
 class UploadForm(ActionForm):
@@ -86,8 +89,9 @@ class UploadForm(ActionForm):
         kinds += [(f"{TABLE} {holds}", f"A table: {label_of(holds).lower()}") for holds in SHAPES]
         field: Any = self.fields["kind"]
         field.choices = [each for each in kinds if may_load(self.request, each[0].split()[0])]
-        if len(plans := Plan.objects.all()[:2]) == 1:
-            self.fields["plan"].initial = plans[0]
+        plan: Any = self.fields["plan"]
+        if len(plans := plan.queryset[:2]) == 1:
+            plan.initial = plans[0]
 
     def blocks(self) -> Sequence[Block]:
         links = [
@@ -104,6 +108,8 @@ class UploadForm(ActionForm):
         kind, _, holds = data["kind"].partition(" ")
         if not data["name" if kind == SERIES else "plan"]:
             raise Refusal("Name the series." if kind == SERIES else "Choose the plan.")
+        if kind != SERIES and not rights_of(self.request.user).over(data["plan"].pk, *_needs(kind)):
+            raise Refusal("Your role on that plan does not cover this kind of file.")
         refuse_if_large(data["file"].name, data["file"].size)
         source, plan = (
             Source(data["file"].name, data["file"].read()),
@@ -235,7 +241,10 @@ class UploadAdmin(JobPages):
 
     def result_links(self, request: HttpRequest, calculation: Upload) -> list[Link]:
         if calculation.loaded:
-            return [Link("Load another file", self.url("add"))]
+            more = Link("Load another file", self.url("add"), needs=self.permission("add"))
+            return [Link("Back to the home page", reverse("admin:index")), more]
+        if not may_load(request, calculation.kind):
+            return []
         sound = "counts" in calculation.outcome
         return [
             *(

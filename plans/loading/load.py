@@ -13,6 +13,7 @@ from django.db.models import Model
 from django.utils import timezone
 
 from actuarial.errors import Refusal
+from audit import log as audit
 from jobs.actors import Actor
 from plans.bulk import Counts, Stamp
 from plans.models import Basis, NamedTerms, Plan, Tier, Upload
@@ -93,7 +94,7 @@ def loading(actor: Actor, *, dry_run: bool = False, logged: bool = True) -> Iter
     with transaction.atomic():
         yield (load := Load(actor))
         if logged and any(each.added or each.changed for each in load.counts.values()):
-            Upload.objects.create(
+            record = Upload.objects.create(
                 plan=load.plan,
                 kind="files",
                 file_name=", ".join(name for name, _ in load.files)[:255],
@@ -102,4 +103,5 @@ def loading(actor: Actor, *, dry_run: bool = False, logged: bool = True) -> Iter
                 loaded=timezone.now(),
                 loaded_by=actor.name,
             )
+            audit.record(actor, audit.LOADED, record, record.plan_id)
         transaction.set_rollback(dry_run)

@@ -7,6 +7,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from actuarial.errors import Refusal
+from audit import log as audit
 from jobs import queue as jobs
 from jobs.actors import Actor
 from jobs.runner import Attempt, Done
@@ -26,7 +27,7 @@ def upload(
     source: Source, plan: Plan | None, kind: str, name: str, holds: str, actor: Actor
 ) -> Upload:
     return Upload.objects.create(
-        job=jobs.create(KIND, actor, queue=True),
+        job=jobs.create(KIND, plan.pk if plan else None, actor, queue=True),
         plan=plan,
         kind=kind,
         name=name,
@@ -41,7 +42,7 @@ def upload(
 def check_again(record: Upload, options: Options, actor: Actor) -> None:
     _hold(record)
     record.options, record.confirmed, record.outcome = options.model_dump(), False, {}
-    record.job = jobs.create(KIND, actor, queue=True)
+    record.job = jobs.create(KIND, record.plan_id, actor, queue=True)
     record.save(update_fields=["options", "confirmed", "outcome", "job"])
 
 
@@ -50,7 +51,7 @@ def confirm(record: Upload, actor: Actor) -> None:
     _hold(record)
     if "counts" not in record.outcome:
         raise Refusal("This file has faults. Correct them, and check it again.")
-    record.confirmed, record.job = True, jobs.create(KIND, actor, queue=True)
+    record.confirmed, record.job = True, jobs.create(KIND, record.plan_id, actor, queue=True)
     record.save(update_fields=["confirmed", "job"])
 
 
@@ -90,6 +91,7 @@ def _carry_out(record: Upload, actor: Actor) -> None:
     if record.confirmed:
         record.loaded, record.loaded_by, record.content = timezone.now(), actor.name, None
         record.digest = load.files[0][1]
+        audit.record(actor, audit.LOADED, record, record.plan_id)
     record.save()
 
 

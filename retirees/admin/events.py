@@ -1,6 +1,7 @@
 """Life events, as forms that show their working before anything is recorded."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -21,7 +22,9 @@ from pages.blocks import Block, Figure, Figures, Link, Links, Note, Table
 from pages.forms import ActionForm, MoneyField
 from plans.admin.members import MemberAdmin
 from plans.models import Member
-from retirees import events, ledger
+from retirees import events
+from retirees.admin.ledger import ledger_table
+from retirees.models import Pension
 from sheets.display import show
 from sheets.writing import Heading, Listing
 
@@ -336,7 +339,7 @@ EVENTS: dict[str, type[EventForm]] = {
 
 
 def member_blocks(request: HttpRequest, member: Member) -> list[Block]:
-    pensions = list(member.pensions.annotate(today=ledger.amount_on(timezone.localdate())))
+    pensions = list(member.pensions.all())
     names = (
         list(EVENTS) if member.hire_date and not member.exit_date else ["death"] * bool(pensions)
     )
@@ -345,18 +348,16 @@ def member_blocks(request: HttpRequest, member: Member) -> list[Block]:
         for name in names
         if request.user.has_perms(EVENTS[name].permissions)
     ]
-    if not pensions or not request.user.has_perm("retirees.view_pension"):
-        return [Links(links)]
-    headings = [
-        Heading("start", "From", "date"),
-        Heading("end", "To", "date"),
-        Heading("amount", "A year", "money"),
+    tables = [
+        replace(ledger_table(each, [Link("Open the pension", url_of(each))]), help=_about(each))
+        for each in pensions
     ]
-    rows = [(each.start_date, each.end_date, each.today) for each in pensions]
-    return [
-        Links(links),
-        Table(Listing("Pensions", headings, rows), urls=[url_of(p) for p in pensions]),
-    ]
+    return [Links(links), *tables]
+
+
+def _about(pension: Pension) -> str:
+    until = f" to {pension.end_date}" if pension.end_date else ""
+    return f"From {pension.start_date}{until}. {parse_form(pension.form).label}."
 
 
 MemberAdmin.extras.append(member_blocks)

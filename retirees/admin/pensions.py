@@ -5,7 +5,6 @@ from urllib.parse import urlencode
 
 from django import forms
 from django.contrib import admin, messages
-from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
@@ -14,17 +13,18 @@ from django.utils import timezone
 
 from jobs.actors import Actor
 from pages.admin import RecordAdmin, money_column, url_of
-from pages.blocks import Block, Chart, Charts, Link, Links, Note, Table
+from pages.blocks import Block, Chart, Charts, Link, Links, Note
 from pages.forms import ActionForm, MoneyField
 from plans.admin.terms import RecordForm, TermsAdmin
 from plans.models import Member
 from retirees import ledger
 from retirees.admin.events import EVENTS
+from retirees.admin.ledger import ledger_table
 from retirees.exporting import pensions_file
 from retirees.models import Kind, Pension, Policy
 from retirees.ready import READY, ready_policy
 from retirees.worth import worth_by_year
-from sheets.writing import Heading, Listing
+from sheets.writing import Listing
 
 
 @admin.register(Policy)
@@ -75,35 +75,10 @@ def worth_blocks(pension: Pension) -> list[Block]:
     return [Charts(charts)] if charts else []
 
 
-def ledger_table(pension: Pension, links: Sequence[Link] = ()) -> Table:
-    headings = [
-        Heading("effective", "From", "date"),
-        Heading("kind", "Entry"),
-        Heading("amount", "Yearly pension", "money"),
-        Heading("change", "Change", "money"),
-        Heading("reason", "Reason"),
-        Heading("posted_by", "Posted by"),
-        Heading("posted", "Posted on", "date"),
-    ]
-    rows = [
-        (
-            pension.start_date if entry.kind == Kind.START else entry.effective,
-            entry.get_kind_display(),
-            entry.amount,
-            entry.change,
-            entry.reason or (f"Review for {entry.review_year}" if entry.review_year else ""),
-            entry.posted_by,
-            timezone.localdate(entry.posted),
-        )
-        for entry in pension.ledger.all()
-    ]
-    rows.sort(key=lambda row: row[0])
-    return Table(Listing("Ledger", headings, rows[::-1]), links=links)
-
-
 class CorrectionForm(ActionForm):
     title = "Correct the amount"
     button = "Post the correction"
+    permissions = ["retirees.change_pension"]
 
     amount = MoneyField(label="Right yearly pension")
     effective = forms.DateField(label="From", help_text="To restate it all, give its start date.")
@@ -195,19 +170,21 @@ class PensionAdmin(RecordAdmin):
         return [
             self.route("<int:pk>/correct/", self.correct_view, "correct"),
             *(
-                self.route(f"member/<int:pk>/{name}/", partial(self.event_view, name=name), name)
+                self.route(
+                    f"member/<int:member>/{name}/", partial(self.event_view, name=name), name
+                )
                 for name in EVENTS
             ),
             *super().get_urls(),
         ]
 
-    def event_view(self, request: HttpRequest, pk: int, name: str) -> HttpResponse:
-        if not request.user.has_perms(EVENTS[name].permissions):
-            raise PermissionDenied
-        return self.form_page(request, EVENTS[name], get_object_or_404(Member, pk=pk))
+    def named(self, args: Any, kwargs: Any) -> Any:
+        if "member" in kwargs:
+            return Member, {"pk": kwargs["member"]}
+        return super().named(args, kwargs)
+
+    def event_view(self, request: HttpRequest, member: int, name: str) -> HttpResponse:
+        return self.form_page(request, EVENTS[name], get_object_or_404(Member, pk=member))
 
     def correct_view(self, request: HttpRequest, pk: int) -> HttpResponse:
-        pension = self.viewable(request, pk)
-        if not self.has_change_permission(request, pension):
-            raise PermissionDenied
-        return self.form_page(request, CorrectionForm, pension)
+        return self.form_page(request, CorrectionForm, self.viewable(request, pk))

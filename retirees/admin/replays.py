@@ -59,6 +59,7 @@ class ReplayAdmin(CalculationAdmin):
     list_filter = ["plan"]
     list_select_related = ["plan", "job"]
     start_form = StartForm
+    lines_need = ()
 
     def lines(self, calculation: Replay) -> Listing:
         return replaying.lines(calculation)

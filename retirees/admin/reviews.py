@@ -5,7 +5,6 @@ from urllib.parse import urlencode
 
 from django import forms
 from django.contrib import admin, messages
-from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import URLPattern, reverse
 from django.utils import timezone
@@ -15,8 +14,9 @@ from jobs.actors import Actor
 from jobs.pages import CalculationAdmin
 from pages.admin import searched, url_of
 from pages.blocks import Block, Figure, Figures, Link, Links, Note, Table
-from pages.downloads import download
+from pages.downloads import download, pdf
 from pages.forms import ActionForm
+from pages.rights import INDIVIDUALS
 from plans.admin.choices import TermsChoice
 from retirees import approval, results
 from retirees.approval import approve, obstacle, reject
@@ -80,7 +80,11 @@ def headline(figures: dict[str, Any]) -> Figures:
     )
 
 
-class ApproveForm(ActionForm):
+class DecisionForm(ActionForm):
+    permissions = ["retirees.approve_review"]
+
+
+class ApproveForm(DecisionForm):
     title = "Approve this review"
     button = "Approve and raise the pensions"
 
@@ -93,7 +97,7 @@ class ApproveForm(ActionForm):
         return url_of(self.record)
 
 
-class RejectForm(ActionForm):
+class RejectForm(DecisionForm):
     title = "Reject this review"
     button = "Reject it"
 
@@ -104,7 +108,7 @@ class RejectForm(ActionForm):
         return url_of(self.record)
 
 
-class ReverseForm(ActionForm):
+class ReverseForm(DecisionForm):
     title = "Reverse this review"
     button = "Take the increases back"
 
@@ -145,15 +149,17 @@ class ReviewAdmin(CalculationAdmin):
                 self.route(f"<int:pk>/{name}/", partial(self.decide_view, name=name), name)
                 for name in _DECISIONS
             ),
-            self.route("<int:pk>/payroll.<str:ending>", self.payroll_view, "payroll"),
-            self.route("<int:pk>/letters-<int:batch>.pdf", self.letters_view, "letters"),
-            self.route("<int:pk>/letter-<int:pension>.pdf", self.letters_view, "letter"),
+            self.route("<int:pk>/payroll.<str:ending>", self.payroll_view, "payroll", INDIVIDUALS),
+            self.route(
+                "<int:pk>/letters-<int:batch>.pdf", self.letters_view, "letters", INDIVIDUALS
+            ),
+            self.route(
+                "<int:pk>/letter-<int:pension>.pdf", self.letters_view, "letter", INDIVIDUALS
+            ),
             *super().get_urls(),
         ]
 
     def decide_view(self, request: HttpRequest, pk: int, name: str) -> HttpResponse:
-        if not request.user.has_perm("retirees.approve_review"):
-            raise PermissionDenied
         return self.form_page(request, _DECISIONS[name], self.finished(request, pk))
 
     def payroll_view(self, request: HttpRequest, pk: int, ending: str) -> Any:
@@ -168,7 +174,7 @@ class ReviewAdmin(CalculationAdmin):
         lines = Lines(review_lines, review.job, *chosen)[max(batch - 1, 0) * BATCH : batch * BATCH]
         if not lines:
             raise Http404
-        return HttpResponse(letters_pdf(review, lines), content_type="application/pdf")
+        return pdf(f"letters-{pk}-{pension or batch}", letters_pdf(review, lines))
 
     def result_links(self, request: HttpRequest, calculation: Review) -> list[Link]:
         pk, links = calculation.pk, []
@@ -178,13 +184,13 @@ class ReviewAdmin(CalculationAdmin):
         if may_decide and calculation.status == Status.DRAFT:
             links.append(Link("Reject", self.url("reject", pk)))
         if calculation.status == Status.APPROVED:
-            links.append(Link("Payroll file", self.url("payroll", pk, "csv"), primary=True))
+            links.append(Link("Payroll file", self.url("payroll", pk, "csv"), True, INDIVIDUALS))
             links += [Link("Reverse", self.url("reverse", pk))] if may_decide else []
         query = urlencode({"plan": calculation.plan.code, "first_year": calculation.year})
         compare = f"{reverse('admin:retirees_replay_add')}?{query}"
         return [
             *links,
-            Link("Compare policies", compare),
+            Link("Compare policies", compare, needs="retirees.add_replay"),
             *super().result_links(request, calculation),
         ]
 
@@ -192,14 +198,6 @@ class ReviewAdmin(CalculationAdmin):
         figures, job = results.figures_of([calculation])[0], calculation.job
         setup = Setup.model_validate_json(frozen_setup(job.result_id))
         revised = revisions(summary_of(job)["figures_used"], current_figures())
-        size = len(Lines(review_lines, job))
-        letters = [
-            Link(
-                f"{first + 1:,} to {min(first + BATCH, size):,}",
-                self.url("letters", calculation.pk, first // BATCH + 1),
-            )
-            for first in range(0, size, BATCH)
-        ]
         return [
             _standing(calculation, Actor.of(request)),
             *(
@@ -212,11 +210,29 @@ class ReviewAdmin(CalculationAdmin):
             Table(
                 results.indexes_table(figures), results.who_led(figures), empty="It reads no index."
             ),
+            *(
+                self._detail(request, calculation, figures)
+                if request.user.has_perm(INDIVIDUALS)
+                else ()
+            ),
+            Table(Listing.of_pairs(f"Policy: {calculation.policy}", setup.policy.in_words())),
+        ]
+
+    def _detail(self, request: HttpRequest, review: Review, figures: dict[str, Any]) -> list[Block]:
+        """A band can hold just one retiree, so the bands are here too."""
+        size = len(Lines(review_lines, review.job))
+        letters = [
+            Link(
+                f"{first + 1:,} to {min(first + BATCH, size):,}",
+                self.url("letters", review.pk, first // BATCH + 1),
+            )
+            for first in range(0, size, BATCH)
+        ]
+        return [
             Table(results.bands_table(figures, "by_pay", "Final pay, grown with wages")),
             Table(results.bands_table(figures, "by_year", "Year of retirement")),
-            _lines_table(request, calculation, figures),
+            _lines_table(request, review, figures),
             Links(letters, "Letters to retirees, as PDF"),
-            Table(Listing.of_pairs(f"Policy: {calculation.policy}", setup.policy.in_words())),
         ]
 
 

@@ -26,7 +26,7 @@ from studies.models import Study
 from studies.running import options_of, start_study
 from valuations.frozen import setup_of
 from valuations.models import Valuation
-from valuations.trend import usual_basis
+from valuations.official import usual_basis
 
 
 def usual_options(plan: Plan) -> dict[str, Any]:
@@ -48,7 +48,7 @@ class StudyForm(ActionForm):
 
     def choices(self, mark: Name) -> Choices:
         # The Society's hundreds of tables would bury the plan's own among the check boxes.
-        return [each for each in choices_for(self.plan.pk, mark) if not each[0].startswith(SOA)]
+        return [each for each in choices_for([self.plan.pk], mark) if not each[0].startswith(SOA)]
 
     def prepare(self) -> None:
         self.title = f"{self.kind.title}: {self.plan}"
@@ -84,7 +84,7 @@ class ComparisonForm(ActionForm):
         shown = (
             changed(self.stored, options_of(self.copied).changes) if self.copied else self.stored
         )
-        chooser = cache(partial(choices_for, self.valuation.plan_id))
+        chooser = cache(partial(choices_for, [self.valuation.plan_id]))
         self.parts: dict[tuple[str, ...], TermFields] = {
             ("basis",): TermFields(BasisTerms, shown.basis, chooser, prefix="basis", title="Basis")
         }
@@ -121,6 +121,7 @@ class ComparisonForm(ActionForm):
 class AdoptForm(ActionForm):
     title = "Adopt this study"
     button = "Make the basis and value the plan"
+    permissions = ["studies.add_adoption"]
 
     old = forms.ModelChoiceField(
         Basis.objects.none(), label="Start from the basis", empty_label=None

@@ -2,13 +2,14 @@ from typing import Any
 from urllib.parse import urlencode
 
 from django.contrib import admin
-from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.urls import URLPattern
 
 from jobs.pages import CalculationAdmin
 from pages.admin import url_of
 from pages.blocks import Block, Link, Links, Menu, Note
+from pages.guards import require
+from pages.rights import rights_of
 from plans.admin.terms import BasisAdmin
 from plans.models import Basis, Plan
 from sheets.writing import Listing
@@ -32,12 +33,13 @@ class StudyAdmin(CalculationAdmin):
         return f"{self.url('add')}?{urlencode(query)}"
 
     def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        if not self.has_add_permission(request):
-            raise PermissionDenied
-        plans, asked = list(Plan.objects.all()), request.GET
+        require(request, needs := self.permission("add"))
+        plans, asked = list(rights_of(request.user).narrow(Plan.objects.all(), needs)), request.GET
         copied = self.get_object(request, asked.get("copy", "0"))
         code = copied.plan.code if copied else asked.get("plan")
-        plan = plans[0] if len(plans) == 1 else next((p for p in plans if p.code == code), None)
+        plan = next(
+            (each for each in plans if each.code == code or (not code and len(plans) == 1)), None
+        )
         kind = KINDS.get(copied.kind if copied else asked.get("kind", ""))
         if plan is None or kind is None:
             return self.page(request, title="Run a study", blocks=self._menu(plans, plan))
@@ -90,12 +92,19 @@ class StudyAdmin(CalculationAdmin):
         return results.workbook(calculation)
 
     def failure_links(self, calculation: Study) -> list[Link]:
-        return [Link("Change the options", self.add_url(copy=calculation.pk))]
+        return [
+            Link(
+                "Change the options",
+                self.add_url(copy=calculation.pk),
+                needs=self.permission("add"),
+            )
+        ]
 
     def result_links(self, request: HttpRequest, calculation: Study) -> list[Link]:
-        links = [Link("Workbook", self.url("lines", calculation.pk, "xlsx"))]
-        if self.has_add_permission(request):
-            links += self.failure_links(calculation)
+        links = [
+            Link("Workbook", self.url("lines", calculation.pk, "xlsx")),
+            *self.failure_links(calculation),
+        ]
         if KINDS[calculation.kind].adopt and request.user.has_perm("studies.add_adoption"):
             links.insert(0, Link("Adopt as a new basis", self.url("adopt", calculation.pk), True))
         return links
@@ -112,8 +121,6 @@ class StudyAdmin(CalculationAdmin):
         return [*adopted, *results.blocks(calculation, f"{calculation.plan}: what it shows")]
 
     def adopt_view(self, request: HttpRequest, pk: int) -> HttpResponse:
-        if not request.user.has_perm("studies.add_adoption"):
-            raise PermissionDenied
         return self.form_page(request, AdoptForm, self.finished(request, pk))
 
 
@@ -146,7 +153,10 @@ class AdoptionAdmin(CalculationAdmin):
 
 def origin(request: HttpRequest, basis: Basis) -> list[Block]:
     return [
-        Note(f"It was adopted from {each.study}.", link=Link("See how", url_of(each)))
+        Note(
+            f"It was adopted from {each.study}.",
+            link=Link("See how", url_of(each), needs="studies.view_adoption"),
+        )
         for each in Adoption.objects.filter(basis=basis)
     ]
 

@@ -47,14 +47,14 @@ class Options(Period):
         "annual",
     )
     rate_year: RateYear | None = term(
-        "Years run", "Blank is years of age for a study by age, and otherwise plan years.", None
+        "Years run",
+        "Blank is years of age for a study by age or of retirement, and otherwise plan years.",
+        None,
     )
     confidence: Confidence = term("Confidence of the intervals", default=0.9)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if "year" in self.by and self.rate_year not in (None, "plan-year"):
-            raise ValueError("a study by year runs in plan years.")
         if self.cause == "retired-death" and (
             "service" in self.by or self.rate_year == "year-of-service"
         ):
@@ -63,7 +63,8 @@ class Options(Period):
 
     @property
     def runs_in(self) -> RateYear:
-        by_age = "age" in self.by and "year" not in self.by
+        # Retirements bunch on birthdays, which only years of age measure fairly.
+        by_age = "age" in self.by or (self.cause == "retirement" and "year" not in self.by)
         return self.rate_year or ("year-of-age" if by_age else "plan-year")
 
 
@@ -91,7 +92,7 @@ def _observe(options: Options, inputs: Inputs) -> Tally:
 
 
 def _rows(cells: Tally, options: Options) -> Iterator[Row]:
-    for keys, sums in cells.cells():
+    for keys, sums in cells.where(cells.sums["exposure"] > 0).cells():
         row = keys | {"thin": sums["actual"] < THIN}
         for by_amount in (False, True):
             row |= decrements.figures(
@@ -139,9 +140,7 @@ def run(options: Options, inputs: Inputs, findings: Findings) -> None:
         f"Rates by {order[-1]}", rows, keys[-1], lines, by=order[:-1], band=True,
         kind="bar" if keys[-1].style == "text" else "line",
     )  # fmt: skip
-    in_years = options.model_copy(update={"rate_year": "plan-year"})
-    yearly = seen if options.runs_in == "plan-year" else _observe(in_years, inputs)
-    years = list(_rows(yearly.by("year"), options))
+    years = list(_rows(seen.by("year"), options))
     if options.by != ("year",):
         year = key_headings(["year"])
         findings.table("by_year", "Year by year", [*year, *_headings(options)], years)
@@ -232,12 +231,20 @@ def _check(options: Options, inputs: Inputs, years: list[int], findings: Finding
             f"Nobody is recorded as leaving, for any reason, in {some(silent)}. If the records "
             "hold only those who stayed, these rates are too low."
         )
+    if options.cause == "retirement" and options.exposure == "exact":
+        findings.warn(
+            "The exact method takes exits to be spread through each year. Retirements bunch on "
+            "birthdays, so these rates are too high. Use the annual method."
+        )
     if frozen.last_day(options.to_year) == frozen.today:
         findings.warn(f"Exposure stops on {frozen.today}. Recent exits may not be on record yet.")
 
 
 def adopt(options: Options, inputs: Inputs, revision: Revision, by_amount: bool) -> None:
-    seen = _observe(options.model_copy(update={"exposure": "annual"}), inputs)
+    rate_year = "year-of-age" if options.cause == "retirement" else options.runs_in
+    seen = _observe(
+        options.model_copy(update={"exposure": "annual", "rate_year": rate_year}), inputs
+    )
     dying = options.cause in ("death", "retired-death")
     kept = ("sex", "group") if dying else ("age", "service", "sex", "group")
     ending = "_amount" * by_amount

@@ -6,6 +6,7 @@ from actuarial.assets import earned
 from actuarial.economy import NOW
 from actuarial.errors import Refusal
 from actuarial.experience.tally import Tally
+from actuarial.series import yearly_growth
 from actuarial.setup import Setup
 from actuarial.tables import AGES
 from actuarial.valuation import Valuer
@@ -13,9 +14,9 @@ from plans.models import Plan
 from studies.findings import Findings, Row, columns, key_headings
 from studies.inputs import Frozen, Inputs, Reading, read_records
 from studies.kind import Kind
-from studies.pay import IndexedPayOptions, index_growth
+from studies.pay import IndexedPayOptions
 from valuations.frozen import setup_of
-from valuations.trend import official_valuations
+from valuations.official import official_valuations
 
 # What happened, what was assumed, and what to call the two.
 _PAIRS = (
@@ -90,7 +91,7 @@ def run(options: IndexedPayOptions, inputs: Inputs, findings: Findings) -> None:
         )
     for role in ("prices", "wages"):
         series = inputs.frozen.series[getattr(options, role)]
-        growth, gap = index_growth(series, (year - 1 for year in options.years))
+        growth, gap = yearly_growth(series, (year - 1 for year in options.years))
         for year, grown in growth.items():
             by_year[year + 1][role] = grown - 1
         if gap:

@@ -128,9 +128,9 @@ def run(options: Options, inputs: Inputs, findings: Findings) -> None:
     )
     findings.chart("Cost of the floor", rows, extra_raise, [costs], kind="bar")
     findings.say(
-        f"Over these pay paths the floor costs ${cost:,.0f}, or {ratio(cost, base) or 0:.2%} of "
+        f"Over these pay paths the floor costs ${cost:z,.0f}, or {ratio(cost, base) or 0:.2%} of "
         "active members' benefits. The average path alone would put it at "
-        f"${average['cost']:,.0f}.",
+        f"${average['cost']:z,.0f}.",
         "That misleads: the floor pays on the paths where it bites, and takes nothing back on "
         "the others."
         if round(cost) > round(average["cost"])

@@ -47,9 +47,9 @@ def run(options: Options, inputs: Inputs, findings: Findings) -> None:
     findings.chart("Added to the value of benefits", rows, kind, [share], kind="bar")
     full, leaving = rows[2], rows[2 + len(designs)]
     findings.say(
-        f"Full indexing from retirement adds ${full['cost']:,.0f} ({full['cost_share'] or 0:.1%}) "
+        f"Full indexing from retirement adds ${full['cost']:z,.0f} ({full['cost_share'] or 0:.1%}) "
         "to the value of level pensions. Indexing leavers' pensions from the day that they leave "
-        f"adds ${leaving['cost'] - full['cost']:,.0f} more."
+        f"adds ${leaving['cost'] - full['cost']:z,.0f} more."
     )
 
 

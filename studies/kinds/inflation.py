@@ -72,12 +72,13 @@ def run(options: Options, inputs: Inputs, findings: Findings) -> None:
 def _funds(options: Options, setup: Setup, base: Totals) -> dict[Heading, float]:
     """The assets to try, each under the heading of its cost."""
     funds = {
-        Heading(f"cost_assets_{100 * level:g}", f"Cost, assets at {100 * level:g}%", "rate"): level
-        * base.overall["pvfb"]
+        Heading(
+            f"cost_assets_{100 * level:g}", f"Relative cost, assets at {100 * level:g}%", "rate"
+        ): level * base.overall["pvfb"]
         for level in options.asset_levels
     }
     if setup.funds:
-        funds[Heading("cost_own_assets", "Cost, the plan's assets", "rate")] = setup.funds[
+        funds[Heading("cost_own_assets", "Relative cost, the plan's assets", "rate")] = setup.funds[
             0
         ].market_value
     return funds
@@ -139,7 +140,7 @@ def _flat(
             f"benefits are worth {highest['as assumed']['pvfb_ratio']:.1%} of their value on the "
             "basis.",
             f"If pensions were fully indexed it would be {highest['indexed']['pvfb_ratio']:.1%}: "
-            "inflation saves money only as far as pensions do not keep up with it."
+            "the rest of the saving is what pensions lose to inflation once they are paid."
             if "indexed" in highest
             else "",
         )
@@ -195,8 +196,8 @@ def _graded(
         findings.say(
             f"If inflation is {far['current_inflation']:.1%} now and takes {far['grading_years']} "
             f"years to reach {ultimate:.1%}, using today's rate for good is out by "
-            f"{far['error_using_current']:+.1%}, and using the long-run rate by "
-            f"{far['error_using_ultimate']:+.1%}."
+            f"{far['error_using_current']:+z.1%}, and using the long-run rate by "
+            f"{far['error_using_ultimate']:+z.1%}."
         )
 
 
@@ -274,8 +275,9 @@ def _crossover(
             year,
         ],
         rows,
-        f"{level.label}. The rate of pay stays level, and the payroll grows with general pay. A "
-        f"blank means that they do not cross within {_YEARS_AHEAD} years.",
+        f"With assets of ${funds[level]:,.0f}, the basis asks for ${usual[0]:,.0f} now. The rate "
+        "of pay stays level, and the payroll grows with general pay. A blank means that they do "
+        f"not cross within {_YEARS_AHEAD} years.",
     )
     findings.chart("Contributions, in dollars", paths, year, [paid], by=["inflation"])
     highest = max(rows, key=lambda row: row["inflation"])

@@ -153,7 +153,13 @@ def _report(
 ) -> None:
     rows = [{"way": label, **funded(totals[way], setup)} for way, label in _WAYS.items()]
     way, now = Heading("way", ""), rows[0]
-    findings.table("rows", f"The plan, by the {setup.basis.method} method", [way, *HEADLINE], rows)
+    findings.table(
+        "rows",
+        f"The plan, by the {setup.basis.method} method",
+        [way, *HEADLINE],
+        rows,
+        "Revaluing also changes this year's pay, as some who were to retire at once stay on.",
+    )
     findings.table(
         "factors",
         "The typical member, and their factors",

@@ -84,5 +84,4 @@ KIND = Kind(
     Options,
     run,
     read,
-    personal=True,
 )

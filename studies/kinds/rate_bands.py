@@ -94,7 +94,7 @@ def run(options: Options, inputs: Inputs, findings: Findings) -> None:
     findings.say(
         f"Graded from {options.current:.1%} over {options.grading} years, benefits are worth "
         f"${true:,.0f}. A flat rate for each band gives ${banded:,.0f}, which is out by "
-        f"{error or 0:+.2%}."
+        f"{error or 0:+z.2%}."
     )
 
 

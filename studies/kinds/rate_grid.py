@@ -109,8 +109,8 @@ def _rules_of_thumb(base: Row, moved: dict[str, Row], findings: Findings) -> Non
     for key in (key for key in keys[:3] if base[key]):
         interest, pay, both = (row[key] for row in rows[::2])
         findings.say(
-            f"{MEASURES[key].label}: a point more interest changes it by {interest:+.1%}, a point "
-            f"more pay growth by {pay:+.1%}, and both together by {both:+.1%}."
+            f"{MEASURES[key].label}: a point more interest changes it by {interest:+z.1%}, a point "
+            f"more pay growth by {pay:+z.1%}, and both together by {both:+z.1%}."
         )
     if not base["pvfb"]:
         findings.say("The members' benefits are worth nothing, so no rate moves them.")

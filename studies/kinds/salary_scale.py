@@ -9,6 +9,7 @@ from actuarial.experience import scales
 from actuarial.experience.adoption import Revision, adopt_scale
 from actuarial.experience.scales import Layout, Ratios, ScaleMethod
 from actuarial.experience.tally import Tally
+from actuarial.series import yearly_growth
 from actuarial.terms.base import Number, Whole, term
 from pages.term_forms import label_of
 from sheets.writing import Heading
@@ -16,7 +17,7 @@ from studies.findings import Findings, Row, columns, key_headings
 from studies.inputs import Inputs
 from studies.kind import Kind
 from studies.options import AtLeastOne, Confidence
-from studies.pay import IndexedPayOptions, Split, index_growth, note_zeros, refuse_no_raises
+from studies.pay import IndexedPayOptions, Split, note_zeros, refuse_no_raises
 
 _CURRENT = {
     "current-average": scales.current_average,
@@ -79,8 +80,8 @@ class Scales:
         self.year = int(max(paid))
         if not self.year:
             raise Refusal(
-                f"No pay is on record for {options.in_short}. Choose other years, or load their "
-                "salaries."
+                f"No pay above 0 is on record for {options.in_short}. Choose other years, or load "
+                "their salaries."
             )
         self.levels = Tally.joined(history.levels(each, self.year) for each in inputs.chunks())
         self.ratios: dict[str, Ratios] = {}
@@ -94,7 +95,8 @@ class Scales:
             self.missing.append(f"There is no increase ratio. {refusal}")
         for name, method in _CURRENT.items() if options.has_scale else ():
             if len(steps := method(self.levels, layout)):
-                self.ratios[name] = Ratios(steps, layout, options.smoothing)
+                of_means = name == "current-average" and not layout.is_select
+                self.ratios[name] = Ratios(steps, layout, options.smoothing, of_means=of_means)
                 continue
             said = f"The {name.replace('-', ' ')} finds no members a step apart in {self.year}."
             if options.method == name:
@@ -106,7 +108,7 @@ class Scales:
         if options.deflate == "none":
             return self.raises
         series = inputs.frozen.series[getattr(options, options.deflate)]
-        growth, gap = index_growth(series, set(self.raises.keys["year"].tolist()), options.span)
+        growth, gap = yearly_growth(series, set(self.raises.keys["year"].tolist()), options.span)
         if gap:
             raise Refusal(
                 f"{gap} Load it, record a substitute under Index figures, or choose other years "
@@ -134,7 +136,7 @@ def run(options: Options, inputs: Inputs, findings: Findings) -> None:
     mean = ratios.cells.sums["after"].sum() / ratios.cells.sums["before"].sum()
     findings.say(
         f"By the {options.method.replace('-', ' ')}, pay changed by "
-        f"{mean ** (1 / options.span) - 1:+.2%} a year.",
+        f"{mean ** (1 / options.span) - 1:+z.2%} a year.",
         _LEFT_IN[options.deflate]
         if options.method == "increase-ratio"
         else f"It compares different people in {found.year}, so it leaves out general growth.",
@@ -208,7 +210,7 @@ def _growth(options: Options, inputs: Inputs, raises: Tally, findings: Findings)
     indexes = {}
     for role in ("prices", "wages"):
         series = inputs.frozen.series[getattr(options, role)]
-        indexes[role], gap = index_growth(series, years.keys["year"].tolist(), options.span)
+        indexes[role], gap = yearly_growth(series, years.keys["year"].tolist(), options.span)
         if gap:
             findings.warn(f"{gap} Growth cannot be split for the years that need it.")
 

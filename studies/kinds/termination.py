@@ -2,6 +2,7 @@ from collections.abc import Callable
 from math import inf
 from typing import Annotated
 
+import numpy as np
 from pydantic import Field
 
 from actuarial.economy import NOW
@@ -10,6 +11,7 @@ from actuarial.law import series_needed
 from actuarial.terms.base import Amount, term
 from actuarial.whatif import termination
 from actuarial.whatif.rates import discounted_at
+from actuarial.whatif.solving import Solver
 from actuarial.whatif.termination import Owed, Shares
 from plans.lookup import series_for, tables_for
 from plans.models import Plan
@@ -61,7 +63,8 @@ def run(options: Options, inputs: Inputs, findings: Findings) -> None:
         earlier = termination.phases(terms, inputs.frozen.tiers)
         maximum = inf if options.maximum is None else options.maximum
         owed.append(termination.owed(terms, earlier, inputs.chunks(), maximum))
-    book, book_rate = owed.pop(0), float(setup.economy().interest[NOW])
+    book = owed.pop(0)
+    book_rate = _book_rate(inputs, book.accrued)
     findings.figures["book"] = {"rate": book_rate, **book._asdict()}
     rows = [
         {"rate": rate, **each._asdict(), "not_vested": each.accrued - each.vested}
@@ -83,10 +86,10 @@ def run(options: Options, inputs: Inputs, findings: Findings) -> None:
     )
     findings.chart("What is owed", rows, _RATE, [accrued, vested, rest[-1]])
     findings.say(
-        f"On the basis, at {book_rate:.2%}, the pensions earned so far are worth "
-        f"${book.accrued:,.0f}, of which ${book.vested:,.0f} is vested.",
+        f"On the basis, at an effective {book_rate:.2%}, the pensions earned so far are worth "
+        f"${book.accrued:z,.0f}, of which ${book.vested:z,.0f} is vested.",
         *(
-            f"At {row['rate']:.1%} they are worth ${row['accrued']:,.0f}."
+            f"At {row['rate']:.1%} they are worth ${row['accrued']:z,.0f}."
             for row in rows[:: max(len(rows) - 1, 1)]
         ),
     )
@@ -97,6 +100,22 @@ def run(options: Options, inputs: Inputs, findings: Findings) -> None:
         )
     else:
         _who_pays(options, fund, book, dict(zip(market, owed, strict=True)), findings)
+
+
+def _book_rate(inputs: Inputs, accrued: float) -> float:
+    """The basis's rate or, if it has several, the one flat rate that comes to the same."""
+    economy = inputs.setup.economy()
+    rates = np.concatenate([economy.interest[NOW:], economy.interest_retired[NOW:]])
+
+    def liability(rate: float) -> float:
+        (totals,) = inputs.value(
+            [discounted_at(inputs.setup, rate)], "Finding the basis's flat rate"
+        )
+        return totals.overall["uc_liability"]
+
+    ends = float(rates.min()), float(rates.max())
+    found = Solver(liability, ends).solve(accrued) if ends[0] < ends[1] else None
+    return float(rates[0]) if found is None else found
 
 
 def _who_pays(
@@ -127,7 +146,7 @@ def _who_pays(
     )
     findings.table(
         "parties",
-        f"Who would bear a shortfall, with a fund of ${fund:,.0f}",
+        f"Who would bear a shortfall, with a fund of ${fund:z,.0f}",
         [
             Heading("law", "Law"),
             _RATE,
@@ -151,14 +170,14 @@ def _who_pays(
     now, then = rows[0], rows[len(owed)]
     if now["shortfall"] > 0:
         findings.say(
-            f"At {now['rate']:.1%} the fund is ${now['shortfall']:,.0f} short, and under present "
+            f"At {now['rate']:.1%} the fund is ${now['shortfall']:z,.0f} short, and under present "
             "law the sponsor owes all of it. Under the law of 1974 the sponsor would have paid "
-            f"${then['sponsor']:,.0f} and the guarantor ${then['guarantor']:,.0f}, and members "
-            f"would have lost ${then['members_lose']:,.0f}."
+            f"${then['sponsor']:z,.0f} and the guarantor ${then['guarantor']:z,.0f}, and members "
+            f"would have lost ${then['members_lose']:z,.0f}."
         )
     else:
         findings.say(
-            f"Even at {now['rate']:.1%} the fund covers it, with ${-now['shortfall']:,.0f} over."
+            f"Even at {now['rate']:.1%} the fund covers it, with ${-now['shortfall']:z,.0f} over."
         )
     findings.warn("These laws and the guarantee apply to private employers' plans in the US only.")
 

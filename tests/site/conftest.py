@@ -1,7 +1,10 @@
 import os
 import shutil
+from urllib.parse import urlsplit
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
+from django.db import connection
 from playwright.sync_api import sync_playwright
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
@@ -23,4 +26,21 @@ def page():
         tab.on("pageerror", lambda error: errors.append(str(error)))
         yield tab
         browser.close()
+        connection.close()  # Inside Playwright's event loop, Django keeps another one.
     assert errors == []
+
+
+@pytest.fixture
+def accessible(page):
+    """Checks that axe-core finds nothing serious in the page, and that all of it came from here."""
+    axe, hosts = Axe(), set()
+    page.on("request", lambda request: hosts.add(urlsplit(request.url).hostname))
+
+    def check():
+        page.wait_for_load_state()
+        found = axe.run(page).response["violations"]
+        serious = [each for each in found if each["impact"] in ("serious", "critical")]
+        assert [(each["id"], each["nodes"][0]["html"]) for each in serious] == [], page.url
+        assert hosts <= {"127.0.0.1", None}
+
+    return check

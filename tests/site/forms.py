@@ -3,6 +3,11 @@
 from html import unescape
 from html.parser import HTMLParser
 
+from django.contrib.auth.models import User
+from django.test import Client
+
+from access.models import Grant
+
 
 class Fields(HTMLParser):
     """The values that a page's inputs hold."""
@@ -32,6 +37,19 @@ class Fields(HTMLParser):
     def handle_endtag(self, tag):
         if tag in ("select", "textarea"):
             self._open = None
+
+
+def browser_of(user):
+    browser = Client()
+    browser.force_login(user, "access.backends.RoleBackend")
+    return browser
+
+
+def signed_in(role, *plans):
+    user = User.objects.create_user(f"user{User.objects.count()}", is_staff=True)
+    for plan in plans:
+        Grant.objects.create(user=user, plan=plan, role=role)
+    return browser_of(user)
 
 
 def submit(client, url, **changes):

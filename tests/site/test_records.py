@@ -2,14 +2,14 @@ from decimal import Decimal
 
 import pytest
 from django.contrib import admin
-from django.contrib.auth.models import Permission, User
 from django.test import Client
 from django.urls import reverse
 
 from pages.admin import url_of
+from pages.term_forms import nested
 from plans.models import Basis, Figure, Member, Plan, RateTable, Series, Tier
 from retirees.models import Pension, Policy, Review
-from tests.site.forms import Fields, complaint, saved
+from tests.site.forms import Fields, complaint, saved, signed_in
 from tests.support import PENSION_HEADER, load, review, run, value
 from valuations.models import Valuation
 
@@ -31,17 +31,18 @@ def test_every_list_form_and_history_opens(demo, client):
 
 
 def test_someone_who_may_only_look_can_read_terms_and_start_nothing(sample, retirees):
-    user = User.objects.create_user("reader", is_staff=True)
-    user.user_permissions.set(Permission.objects.filter(codename__startswith="view_"))
-    reader, drafted = Client(), review(1970, "retirees-1970", "exact")["id"]
-    reader.force_login(user)
+    reader, drafted = (
+        signed_in("approver", *Plan.objects.all()),
+        review(1970, "retirees-1970", "exact")["id"],
+    )
 
     assert "accrual rate: 1.75%" in reader.get(url_of(Tier.objects.get(name="staff"))).text
     for model in (RateTable, Pension, Figure, Policy):
         assert reader.get(url_of(model.objects.first())).status_code == 200
     approve = reverse("admin:retirees_review_approve", args=[drafted])
     correct = reverse("admin:retirees_pension_correct", args=[Pension.objects.first().pk])
-    for url in (add(Valuation), add(Review), approve, correct):
+    assert reader.get(approve).status_code == 200
+    for url in (add(Valuation), add(Review), correct):
         assert reader.post(url).status_code == 403
 
 
@@ -89,7 +90,8 @@ def test_a_plan_can_be_set_up_on_forms_alone(client):
     tables = {
         f"term_mortality_{a}_{b}": "q" for a in ("active", "retired") for b in ("male", "female")
     }
-    rates = {"term_interest_ultimate": "0", "term_salary_ultimate": "0"}
+    rates = {f"term_{name}_ultimate": "0" for name in ("inflation", "real_return", "productivity")}
+    rates |= {f"term_mortality_improvement_{key}": "" for key in ("male", "female", "base_year")}
     saved(client, add(Basis), plan=plan, name="funding", **tables, **rates)
     pay = {"salary_set-TOTAL_FORMS": 1, "salary_set-0-year": 2025, "salary_set-0-amount": "9"}
     dates = {"birth_date": "1960-01-01", "hire_date": "2015-01-01"}
@@ -156,3 +158,12 @@ def test_a_review_is_read_and_approved_with_names_kept_as_text(client, tmp_path)
     assert "Approved by admin" in client.get(url_of(drafted)).text
     lines = client.get(reverse("admin:retirees_review_lines", args=[drafted.pk, "csv"]))
     assert b"1044.31" in lines.getvalue()
+
+
+def test_every_term_has_a_line_of_help():
+    def bare(schema):
+        for name, field in schema.model_fields.items():
+            yield from [f"{schema.__name__}.{name}"] * (not field.description)
+            yield from bare(inner) if (inner := nested(field)) else ()
+
+    assert [name for model in (Tier, Basis, Policy) for name in bare(model.schema)] == []

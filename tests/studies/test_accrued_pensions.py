@@ -187,3 +187,12 @@ def test_a_stored_valuation_is_copied_and_changed_without_reading_the_records(db
         assert message in refused(
             "study", "comparison", "small", f"--valuation={stored['id']}", f"--set={change}"
         )
+
+
+def test_a_graded_basis_is_stated_as_its_equivalent_flat_rate(db, tmp_path):
+    terms = simple(0.01, "interest = [0.21, 0]\nsalary = 0")
+    load(tmp_path, pensions=f"{PENSION_HEADER}\nd,1962-01-01,F,2027-01-01,121,0\n", **terms)
+
+    found = what_if("termination", rates=0.1)
+
+    assert (found["book"]["rate"], found["rows"][0]["rule_of_thumb"]) == approx((0.1, 100))

@@ -124,3 +124,17 @@ def test_an_adoption_that_cannot_be_done_leaves_nothing(history):
         assert message in adopt(found, command=refused, **more)
 
     assert (Basis.objects.count(), RateTable.objects.count()) == (1, 2)
+
+
+def test_the_last_retirement_age_and_the_studys_warnings_are_kept(db, tmp_path):
+    people = [
+        person(1958, 2000, PAY),
+        left(1958, 2000, "2023-01-31", "retired"),
+        left(1980, 2000, "2023-01-31", ""),
+    ]
+    staff(tmp_path, people)
+
+    adopted = adopt(study("decrements", cause="retirement", from_=2023, to=2023, by="sex"))
+
+    assert table("new retirement") == {("", 65): 1}
+    assert any("no reason on record" in warning for warning in adopted["warnings"])

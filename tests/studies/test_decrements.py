@@ -86,7 +86,9 @@ def test_only_the_eligible_can_retire_and_only_the_others_withdraw(db, tmp_path)
     ]
     staff(tmp_path, people, EARLY)
 
-    retiring, leaving = (exits(cause, by="group") for cause in ("retirement", "withdrawal"))
+    retiring, leaving = (
+        exits(cause, by="group", rate_year="plan-year") for cause in ("retirement", "withdrawal")
+    )
 
     days = {"turns 55": 184, "reaches ten years": 92, "goes on the birthday": 185}
     assert column(retiring["rows"], "exposure", "group") == approx(
@@ -229,3 +231,19 @@ def test_economic_history_sets_each_year_beside_its_valuation(db, tmp_path):
         (None, 0.05),
     ]
     assert "neither two years of pay" in refusal("economic-history", from_=1990, to=1995)
+
+
+@pytest.mark.parametrize("by", ["sex", "year", "age,year", "service"])
+def test_retirements_on_birthdays_are_as_expected_however_they_are_cut(db, tmp_path, by):
+    people = [
+        left(date(born, month, 15), 1990, date(born + 65, month, 14), "retired")
+        for born in range(1953, 1961)
+        for month in range(1, 13)
+    ]
+    staff(tmp_path, people, EARLY)
+
+    found = exits("retirement", 2019, 2022, by=by, basis="funding")
+
+    assert (found["total"]["actual"], found["total"]["expected"]) == approx((48, 48))
+    assert [row["ae"] for row in found.get("by_year", found["rows"])] == approx([1] * 4)
+    assert "too high" in exits("retirement", 2019, exposure="exact")["warnings"][0]

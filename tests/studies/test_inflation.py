@@ -94,7 +94,7 @@ def test_a_solver_with_no_root_says_so(db, tmp_path):
     found = what_if("inflation", current=0.08, grading=10)
 
     assert found["rows"][0]["equivalent_flat"] is None
-    assert "No one flat rate of inflation from -5% to 30%" in found["warnings"][0]
+    assert "from -5% to 30%, none gives the same present value" in found["warnings"][0]
 
 
 def test_rates_given_whole_move_with_the_inflation_said_to_be_in_them(db, tmp_path):

@@ -216,7 +216,7 @@ def test_pay_is_set_against_the_basis(db, tmp_path):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"from_": 1990, "to": 1995}, "No pay is on record for 1990 to 1995"),
+        ({"from_": 1990, "to": 1995}, "No pay above 0 is on record for 1990 to 1995"),
         ({"from_": 2021, "to": 2021}, "End the period in 2022 or later"),
         ({"from_": 2021, "to": 2030}, "Nobody has pay on record for two years running"),
         ({"deflate": "prices", "prices": "short"}, "Series short has no figure for 2021"),

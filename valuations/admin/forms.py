@@ -12,8 +12,10 @@ from pages.blocks import Block, Note
 from pages.forms import ActionForm
 from plans.admin.choices import TermsChoice
 from plans.models import Basis
+from valuations.backfilling import start_backfill
 from valuations.gains import start_gain_loss, year_before
 from valuations.models import Valuation
+from valuations.official import mark_official
 from valuations.running import start_rerun, start_valuation
 
 
@@ -59,7 +61,53 @@ class RerunForm(ActionForm):
         return url_of(start_rerun(self.record, Actor.of(self.request)))
 
 
+class OfficialForm(ActionForm):
+    title = "Mark this valuation as official"
+    button = "Mark it official"
+    permissions = ["valuations.change_valuation"]
+
+    def blocks(self) -> Sequence[Block]:
+        day = self.record.date
+        return [
+            Note(
+                f"The trend, the home page and reviews will use it for {day}, whatever is run "
+                "later."
+            )
+        ]
+
+    def act(self) -> str:
+        mark_official(self.record, Actor.of(self.request))
+        return url_of(self.record)
+
+
+class BackfillForm(ActionForm):
+    title = "Back-fill past years"
+    button = "Value those years"
+
+    basis = TermsChoice(
+        Basis, label="Plan and basis", help_text="The same one is used for every year."
+    )
+    first_year = forms.IntegerField(label="From plan year")
+    last_year = forms.IntegerField(label="To plan year")
+
+    def prepare(self) -> None:
+        TermsChoice.offer(self, "basis")
+
+    def blocks(self) -> Sequence[Block]:
+        return [
+            Note(
+                "Each year's first day is valued from today's records, unless it has a "
+                "valuation. The records must hold those who have since left."
+            )
+        ]
+
+    def act(self) -> str:
+        data, actor = self.cleaned_data, Actor.of(self.request)
+        return url_of(start_backfill(data["basis"], data["first_year"], data["last_year"], actor))
+
+
 class CompareForm(ActionForm):
+    permissions = ["valuations.view_valuation"]
     title = "Compare with another valuation"
     button = "Compare"
 

@@ -5,6 +5,7 @@ from sqlalchemy import func
 from jobs.pages import CalculationAdmin
 from pages.admin import searched, url_of
 from pages.blocks import Block, Chart, Charts, Link, Note, Table
+from pages.rights import INDIVIDUALS
 from sheets.display import show
 from sheets.writing import Listing
 from store.lines import Lines
@@ -31,9 +32,12 @@ class GainLossAdmin(CalculationAdmin):
     def result_blocks(self, request: HttpRequest, calculation: GainLoss) -> list[Block]:
         figures = gains.figures_of(calculation)
         by_source, roll_forward, members = gains.tables(figures)
-        largest = [func.abs(gain_lines.c.gain).desc()]
-        found = Lines(gain_lines, calculation.job, search=searched(request), first=largest)
+        first = [func.abs(gain_lines.c.gain).desc()]
+        found = Lines(gain_lines, calculation.job, search=searched(request), first=first)
         page = found.page(request.GET.get("page"), 15)
+        largest = Table(
+            gains.listing("Largest gains and losses", page), page=page, search=searched(request)
+        )
         sources = {gains.label(source): gain for source, gain in figures["gains"].items() if gain}
         chart = Chart(
             f"{calculation.later.plan}: gains and losses",
@@ -54,7 +58,5 @@ class GainLossAdmin(CalculationAdmin):
                 "that and the benefits paid is left unexplained.",
             ),
             Table(members),
-            Table(
-                gains.listing("Largest gains and losses", page), page=page, search=searched(request)
-            ),
+            *([largest] if request.user.has_perm(INDIVIDUALS) else []),
         ]

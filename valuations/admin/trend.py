@@ -1,72 +1,161 @@
-"""The trend's charts and tables."""
+"""The trend's charts and tables, and filling in its past."""
 
 from collections.abc import Sequence
 from typing import Any
 
+from django.contrib import admin
+from django.http import HttpRequest
 from django.urls import reverse
 
-from pages.blocks import Block, Chart, Charts, Note, Table
-from valuations.trend import Trend
+from jobs.pages import CalculationAdmin
+from pages.blocks import Block, Chart, Charts, Link, Note, Table
+from sheets.writing import Heading, Listing
+from valuations import backfilling
+from valuations.admin.forms import BackfillForm
+from valuations.models import Backfill
+from valuations.trend import ASSUMPTIONS, MATURITY, Row, Trend
+
+_MARKED = " A dashed line marks a change of basis."
 
 
-def _lines(rows: Sequence[dict[str, Any]], **keys: str) -> dict[str, Sequence[float | None]]:
-    return {label: [row[key] for row in rows] for key, label in keys.items()}
+def _urls(model: str, rows: Sequence[Row]) -> list[str]:
+    return [reverse(f"admin:{model}_change", args=[row["id"]]) for row in rows]
+
+
+def _dates(rows: Sequence[Row]) -> list[str]:
+    days = [row["date"].isoformat() for row in rows]
+    return [day[:4] for day in days] if len({day[4:] for day in days}) == 1 else days
+
+
+def _lines(rows: Sequence[Row], labels: dict[str, str]) -> dict[str, Sequence[float | None]]:
+    known = {key: name for key, name in labels.items() if any(r.get(key) is not None for r in rows)}
+    return {name: [row.get(key) for row in rows] for key, name in known.items()}
+
+
+def _named(headings: Sequence[Heading]) -> dict[str, str]:
+    return {heading.key: heading.label for heading in headings}
+
+
+def valuation_charts(rows: Sequence[Row]) -> list[Chart]:
+    marks = [place for place, row in enumerate(rows) if row["basis_changed"]]
+
+    def chart(title: str, style: Any, about: str, **labels: str) -> Chart:
+        urls, about = _urls("valuations_valuation", rows), about + _MARKED * bool(marks)
+        return Chart(
+            title, style, _dates(rows), _lines(rows, labels), about, urls=urls, marks=marks
+        )
+
+    return [
+        chart(
+            "Liability and assets",
+            "money",
+            "What the pensions earned so far are worth, and what is set aside for them.",
+            liability="Liability",
+            assets="Assets",
+        ),
+        chart(
+            "Funded ratio",
+            "rate",
+            "Assets as a share of the liability. A date with no assets on record is blank.",
+            funded_ratio="Funded ratio",
+        ),
+        chart(
+            "Cost, as a share of pay",
+            "rate",
+            "The contribution is the normal cost and a payment on the unfunded liability.",
+            contribution_rate="Contribution",
+            normal_cost_rate="Normal cost",
+        ),
+        chart(
+            "Maturity",
+            "rate",
+            "The more mature a plan, the harder a loss is to make up out of pay.",
+            **_named(MATURITY[:3]),
+        ),
+        chart(
+            "Assumptions",
+            "rate",
+            "As each valuation took them for its first year.",
+            **_named(ASSUMPTIONS),
+        ),
+    ]
+
+
+def _review_charts(rows: Sequence[Row]) -> list[Chart]:
+    years = [f"{row['year']}{' draft' if row['status'] == 'draft' else ''}" for row in rows]
+
+    def chart(title: str, about: str, **labels: str) -> Chart:
+        return Chart(
+            title, "rate", years, _lines(rows, labels), about, urls=_urls("retirees_review", rows)
+        )
+
+    return [
+        chart(
+            "Increases, prices and wages",
+            "Each year's increase, beside consumer prices and national wages in that year.",
+            increase="Increase granted",
+            prices="Prices",
+            wages="Wages",
+        ),
+        chart(
+            "Replacement ratio",
+            "Pension and Social Security, over final pay grown with wages. Each retiree's "
+            "ratio is held, so the average moves as people retire and die.",
+            ratio_after="After the increase",
+            ratio_held="Ratio held",
+        ),
+    ]
 
 
 def trend_blocks(trend: Trend) -> list[Block]:
-    valued, reviewed = trend.valuations, trend.reviews
+    valued, gains, reviewed = trend.valuations, trend.gains, trend.reviews
     if not valued and not reviewed:
         return [Note("There is no trend yet. Each valuation and review adds a point to it.")]
-    runs = [reverse("admin:valuations_valuation_change", args=[row["id"]]) for row in valued]
-    reviews = [reverse("admin:retirees_review_change", args=[row["id"]]) for row in reviewed]
-    charts = []
-    if valued:
-        dates = [row["date"].isoformat() for row in valued]
-        if len({day[4:] for day in dates}) == 1:
-            dates = [day[:4] for day in dates]
-        costs = _lines(valued, contribution_rate="Contribution", normal_cost_rate="Normal cost")
-        charts += [
-            Chart(
-                "Liability and assets",
-                "money",
-                dates,
-                _lines(valued, liability="Liability", assets="Assets"),
-                "What the pensions earned so far are worth, and what is set aside for them.",
-                urls=runs,
-            ),
-            Chart(
-                "Funded ratio",
-                "rate",
-                dates,
-                _lines(valued, funded_ratio="Funded ratio"),
-                "Assets as a share of the liability. A date with no assets on record is blank.",
-                urls=runs,
-            ),
-            Chart(
-                "Cost, as a share of pay",
-                "rate",
-                dates,
-                costs,
-                "The contribution is the normal cost and a payment on the unfunded liability.",
-                urls=runs,
-            ),
-        ]
-    if reviewed:
-        years = [f"{row['year']}{' draft' if row['status'] == 'draft' else ''}" for row in reviewed]
-        charts.append(
-            Chart(
-                "Replacement ratio",
-                "rate",
-                years,
-                _lines(reviewed, ratio_after="After the increase", ratio_held="Ratio held"),
-                "Pension and Social Security, over final pay grown with wages. Each retiree's "
-                "ratio is held, so the average moves as people retire and die.",
-                urls=reviews,
-            )
+    runs, analyses = _urls("valuations_valuation", valued), _urls("valuations_gainloss", gains)
+    charts = valuation_charts(valued) if valued else []
+    if gains:
+        lines, about = (
+            _lines(gains, _named(trend.sources)),
+            "In the year to each date. A loss is negative.",
         )
-    valuations_table, reviews_table = trend.listings()
+        charts.insert(
+            3,
+            Chart(
+                "Gain and loss by source",
+                "money",
+                _dates(gains),
+                lines,
+                about,
+                "bar",
+                analyses,
+                stacked=True,
+            ),
+        )
+    tables = zip(
+        trend.listings(),
+        (runs, analyses, runs, runs, _urls("retirees_review", reviewed)),
+        strict=True,
+    )
+    prices = f"Amounts are in the prices of {trend.dollars_of}, by the consumer price index."
     return [
-        Charts(charts),
-        Table(valuations_table, urls=runs, empty="No valuation has been run."),
-        Table(reviews_table, urls=reviews, empty="No review has been drafted."),
+        *([Note(prices)] if trend.dollars_of else []),
+        Charts([each for each in charts + _review_charts(reviewed) if each.lines]),
+        *(Table(listing, urls=urls) for listing, urls in tables if urls),
     ]
+
+
+@admin.register(Backfill)
+class BackfillAdmin(CalculationAdmin):
+    list_display = ["__str__", "basis__plan", "state", "started_by", "started"]
+    list_select_related = ["basis__plan", "job"]
+    start_form = BackfillForm
+
+    def lines(self, calculation: Backfill) -> Listing:
+        return backfilling.lines(calculation)
+
+    def result_links(self, request: HttpRequest, calculation: Backfill) -> list[Link]:
+        url = reverse("admin:valuations_valuation_trend", args=[calculation.basis.plan.code])
+        return [Link("See the trend", url, primary=True)]
+
+    def result_blocks(self, request: HttpRequest, calculation: Backfill) -> list[Block]:
+        return [Table(self.lines(calculation))]

@@ -2,7 +2,6 @@ from typing import Any
 from urllib.parse import urlencode
 
 from django.contrib import admin
-from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import URLPattern, reverse
@@ -11,18 +10,22 @@ from actuarial.errors import Refusal
 from jobs.pages import CalculationAdmin
 from pages.admin import searched
 from pages.blocks import Block, Chart, Charts, Figure, Figures, Link, Note, Table
-from pages.downloads import download
-from plans.models import Basis, Plan
+from pages.downloads import download, pdf
+from pages.rights import INDIVIDUALS
+from plans.admin.members import MemberAdmin
+from plans.models import Basis, Member, Plan
 from sheets.writing import Listing
 from store.lines import Lines
 from store.tables import valuation_lines
 from valuations import checking, comparing, results, tracing
 from valuations.admin.checks import findings_blocks
-from valuations.admin.forms import CompareForm, RerunForm, StartForm, describe
+from valuations.admin.forms import CompareForm, OfficialForm, RerunForm, StartForm, describe
 from valuations.admin.trend import trend_blocks
 from valuations.frozen import setup_of, terms_in_words
 from valuations.models import Valuation
-from valuations.trend import Trend, usual_basis
+from valuations.official import official_valuations
+from valuations.report import report_pdf
+from valuations.trend import Trend
 
 _SHOWN = ["member_id", "status", "pvfb", "ean_liability", "ean_normal_cost", "payroll", "pensions"]
 
@@ -39,7 +42,7 @@ def headline(funding: dict[str, Any]) -> list[Figure]:
 
 @admin.register(Valuation)
 class ValuationAdmin(CalculationAdmin):
-    list_display = ["__str__", "plan", "basis", "state", "started_by", "started"]
+    list_display = ["__str__", "plan", "basis", "official", "state", "started_by", "started"]
     list_filter = ["plan"]
     list_select_related = ["plan", "basis", "job"]
     start_form = StartForm
@@ -50,60 +53,102 @@ class ValuationAdmin(CalculationAdmin):
     def get_urls(self) -> list[URLPattern]:
         return [
             self.route("trend/<slug:code>/", self.trend_view, "trend"),
-            self.route("<int:pk>/results.xlsx", self.workbook_view, "workbook"),
-            self.route("<int:pk>/trace/<int:member>/", self.trace_view, "trace"),
-            self.route("<int:pk>/trace/<int:member>.<str:ending>", self.trace_view, "trace_file"),
-            self.route("<int:pk>/checks/", self.checks_view, "checks"),
-            self.route("<int:pk>/checks.<str:ending>", self.checks_view, "checks_file"),
+            self.route("<int:pk>/results.xlsx", self.workbook_view, "workbook", INDIVIDUALS),
+            self.route("<int:pk>/report.pdf", self.report_view, "report"),
+            self.route("<int:pk>/official/", self.official_view, "official"),
+            self.route("<int:pk>/trace/<int:member>/", self.trace_view, "trace", INDIVIDUALS),
+            self.route(
+                "<int:pk>/trace/<int:member>.<str:ending>",
+                self.trace_view,
+                "trace_file",
+                INDIVIDUALS,
+            ),
+            self.route("<int:pk>/checks/", self.checks_view, "checks", INDIVIDUALS),
+            self.route(
+                "<int:pk>/checks.<str:ending>", self.checks_view, "checks_file", INDIVIDUALS
+            ),
             self.route("<int:pk>/rerun/", self.rerun_view, "rerun"),
-            self.route("<int:pk>/compare/", self.choose_view, "choose"),
-            self.route("<int:pk>/compare/<int:other>/", self.compare_view, "compare"),
+            self.route("<int:pk>/compare/", self.choose_view, "choose", INDIVIDUALS),
+            self.route("<int:pk>/compare/<int:other>/", self.compare_view, "compare", INDIVIDUALS),
             *super().get_urls(),
         ]
 
-    def trend_url(self, basis: Basis) -> str:
-        return f"{self.url('trend', basis.plan.code)}?{urlencode({'basis': basis.name})}"
+    def named(self, args: Any, kwargs: Any) -> Any:
+        return (Plan, {"code": kwargs["code"]}) if "code" in kwargs else super().named(args, kwargs)
 
     def trend_view(self, request: HttpRequest, code: str) -> HttpResponse:
-        if not self.has_view_permission(request):
-            raise PermissionDenied
-        plan = get_object_or_404(Plan, code=code)
+        plan, asked = get_object_or_404(Plan, code=code), request.GET
         bases = list(Basis.objects.filter(plan=plan, valuation__isnull=False).distinct())
-        named = (basis for basis in bases if basis.name == request.GET.get("basis"))
-        shown = next(named, None) or usual_basis(plan)
-        return self.page(
-            request,
-            opts=None,
-            title=f"Trend: {plan}",
-            links=[Link(f"Basis: {b}", self.trend_url(b), b == shown) for b in bases],
-            blocks=trend_blocks(Trend.of(plan, shown)),
-        )
+        shown = next((basis for basis in bases if basis.name == asked.get("basis")), None)
+        constant = asked.get("dollars") == "constant"
+        try:
+            blocks = trend_blocks(Trend.of(plan, shown, constant=constant))
+        except Refusal as refusal:
+            blocks = [Note(str(refusal), "error")]
+
+        def link(label: str, basis: Basis | None, real: bool, chosen: bool) -> Link:
+            query = {"basis": basis or "", "dollars": "constant" * real}
+            return Link(label, f"?{urlencode({k: v for k, v in query.items() if v})}", chosen)
+
+        links = [
+            link("Dollars of the day", shown, False, not constant),
+            link("Constant dollars", shown, True, constant),
+        ]
+        for basis in (None, *bases) if len(bases) > 1 else ():
+            links.append(
+                link(
+                    f"Only basis {basis}" if basis else "Official", basis, constant, basis == shown
+                )
+            )
+        backfill = f"{reverse('admin:valuations_backfill_add')}?plan={code}"
+        links.append(Link("Back-fill past years", backfill, needs="valuations.add_backfill"))
+        return self.page(request, opts=None, title=f"Trend: {plan}", links=links, blocks=blocks)
 
     def result_links(self, request: HttpRequest, calculation: Valuation) -> list[Link]:
-        pk = calculation.pk
-        what_if = {"plan": calculation.plan.code, "kind": "comparison", "valuation": pk}
+        pk, code = calculation.pk, calculation.plan.code
+        what_if = urlencode({"plan": code, "kind": "comparison", "valuation": pk})
+        gains = f"{reverse('admin:valuations_gainloss_add')}?later={pk}"
         return [
-            Link("See the trend", self.trend_url(calculation.basis), primary=True),
-            Link("Gain and loss", f"{reverse('admin:valuations_gainloss_add')}?later={pk}"),
-            Link("Data checks", self.url("checks", pk)),
-            Link("Compare", self.url("choose", pk)),
-            Link("What if", f"{reverse('admin:studies_study_add')}?{urlencode(what_if)}"),
-            Link("Rerun", self.url("rerun", pk)),
-            Link("Results as a workbook", self.url("workbook", pk)),
+            Link("See the trend", self.url("trend", code), primary=True),
+            Link("Report for the board", self.url("report", pk)),
+            Link("Gain and loss", gains, needs="valuations.add_gainloss"),
+            Link("Data checks", self.url("checks", pk), needs=INDIVIDUALS),
+            Link("Compare", self.url("choose", pk), needs=INDIVIDUALS),
+            Link(
+                "What if",
+                f"{reverse('admin:studies_study_add')}?{what_if}",
+                needs="studies.add_study",
+            ),
+            Link("Rerun", self.url("rerun", pk), needs=self.permission("add")),
+            Link("Results as a workbook", self.url("workbook", pk), needs=INDIVIDUALS),
             *super().result_links(request, calculation),
         ]
 
+    def _standing(self, valuation: Valuation, figures: dict[str, Any]) -> Note:
+        if valuation.rerun_of_id:
+            return Note(
+                results.rerun_verdict(figures), "good" if figures["rerun"]["agrees"] else "error"
+            )
+        if valuation.official:
+            return Note(f"This is the official valuation for {valuation.date}.", "good")
+        mark = Link(
+            "Mark it official", self.url("official", valuation.pk), needs=self.permission("change")
+        )
+        if valuation in official_valuations(valuation.plan):
+            return Note(
+                "The trend uses this valuation, until another is run or marked for its date.",
+                link=mark,
+            )
+        return Note("The trend uses another valuation for this date.", link=mark)
+
     def result_blocks(self, request: HttpRequest, calculation: Valuation) -> list[Block]:
         figures, job = results.figures_of([calculation])[0], calculation.job
-        found = Lines(valuation_lines, job, search=searched(request))
-        page = found.page(request.GET.get("page"), 15)
         years, duration = figures["expected_payments"], figures["duration"]
-        blocks: list[Block] = [Note(text, "warning") for text in figures["warnings"]]
-        if calculation.rerun_of_id:
-            tone: Any = "good" if figures["rerun"]["agrees"] else "error"
-            blocks.append(Note(results.rerun_verdict(figures), tone))
+        individuals = request.user.has_perm(INDIVIDUALS)
+        warnings = figures["warnings"] if individuals else results.impersonal(figures["warnings"])
         return [
-            *blocks,
+            self._standing(calculation, figures),
+            *(Note(text, "warning") for text in warnings),
             Figures(headline(figures["funding"]), f"{calculation.plan}, basis {calculation.basis}"),
             Table(results.totals_table(figures)),
             Table(
@@ -115,7 +160,8 @@ class ValuationAdmin(CalculationAdmin):
             *(
                 Table(results.parts_table(figures, part))
                 for part in ("tier", "group")
-                if len(figures[f"by_{part}"]) > 1
+                # A tier or a group can be one person.
+                if len(figures[f"by_{part}"]) > 1 and individuals
             ),
             Table(
                 results.sensitivity_table(figures),
@@ -136,19 +182,30 @@ class ValuationAdmin(CalculationAdmin):
                     )
                 ]
             ),
-            Table(
-                results.listing("Members", page, _SHOWN),
-                "Open a member to see the working, year by year.",
-                urls=[self.url("trace", calculation.pk, row.member) for row in page],
-                page=page,
-                search=searched(request),
-            ),
+            *([self._members(request, calculation)] if individuals else []),
             Table(
                 Listing.of_pairs("Terms and assumptions", terms_in_words(setup_of(calculation))),
                 f"As they were when {job.started_by} ran it, with Pensionbook "
                 f"{figures['version']}. Later changes to the records do not alter this result.",
             ),
         ]
+
+    def _members(self, request: HttpRequest, valuation: Valuation) -> Table:
+        found = Lines(valuation_lines, valuation.job, search=searched(request))
+        page = found.page(request.GET.get("page"), 15)
+        return Table(
+            results.listing("Members", page, _SHOWN),
+            "Open a member to see the working, year by year.",
+            urls=[self.url("trace", valuation.pk, row.member) for row in page],
+            page=page,
+            search=searched(request),
+        )
+
+    def report_view(self, request: HttpRequest, pk: int) -> Any:
+        return pdf(f"valuation-{pk}-report", report_pdf(self.finished(request, pk)))
+
+    def official_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        return self.form_page(request, OfficialForm, self.finished(request, pk))
 
     def workbook_view(self, request: HttpRequest, pk: int) -> Any:
         figures = results.figures_of([self.finished(request, pk)])[0]
@@ -188,12 +245,14 @@ class ValuationAdmin(CalculationAdmin):
 
     def failure_links(self, calculation: Valuation) -> list[Link]:
         query = urlencode({"plan": calculation.plan.code, "date": calculation.date})
-        check = Link("Check the data", f"{reverse('admin:valuations_datacheck_add')}?{query}")
+        check = Link(
+            "Check the data",
+            f"{reverse('admin:valuations_datacheck_add')}?{query}",
+            needs="valuations.add_datacheck",
+        )
         return [*super().failure_links(calculation), check]
 
     def rerun_view(self, request: HttpRequest, pk: int) -> HttpResponse:
-        if not self.has_add_permission(request):
-            raise PermissionDenied
         return self.form_page(request, RerunForm, self.finished(request, pk))
 
     def choose_view(self, request: HttpRequest, pk: int) -> HttpResponse:
@@ -204,3 +263,17 @@ class ValuationAdmin(CalculationAdmin):
         note = Note(f"First: {describe(first)}. Second: {describe(second)}.")
         tables = [Table(each, empty="None.") for each in comparing.compare(first, second)[1]]
         return self.page(request, second, blocks=[note, *tables])
+
+
+def latest_of_member(request: HttpRequest, member: Member) -> list[Block]:
+    for valuation in official_valuations(member.plan)[-1:]:
+        for line in Lines(valuation_lines, valuation.job, valuation_lines.c.member == member.pk)[
+            :1
+        ]:
+            trace = reverse("admin:valuations_valuation_trace", args=[valuation.pk, member.pk])
+            listing = results.listing(f"Valued on {valuation.date}", [line], _SHOWN[1:])
+            return [Table(listing, links=[Link("See the working", trace)], exported=False)]
+    return []
+
+
+MemberAdmin.extras.append(latest_of_member)

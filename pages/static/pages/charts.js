@@ -1,7 +1,8 @@
 // Draws each .pb-chart from the JSON beside its canvas, with the Chart.js that Unfold bundles.
 document.addEventListener("DOMContentLoaded", () => {
-  // Okabe and Ito's colours stay distinct to colour-blind readers, and the dashes differ too.
-  const colours = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#888888"];
+  // The first seven, Okabe and Ito's, stay distinct to colour-blind readers, and the dashes differ too.
+  const colours = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#888888",
+    "#f0e442", "#7b4ea3", "#8c510a", "#1b4f3f", "#f4a6a0"];
   const dashes = [[], [6, 3], [2, 3], [10, 3, 2, 3]];
   const styles = {
     money: { style: "currency", currency: "USD" },
@@ -26,8 +27,43 @@ document.addEventListener("DOMContentLoaded", () => {
       borderWidth: 0,
       pointRadius: 0,
     }));
+    const places = {
+      stacked: data.stacked,
+      grid: { display: false },
+      ticks: { color: ink, maxRotation: 0, autoSkipPadding: 12, autoSkip: !data.sideways },
+      title: { display: Boolean(data.across) && !data.sideways, text: data.across, color: ink },
+    };
+    const amounts = {
+      stacked: data.stacked,
+      beginAtZero: data.style === "money" || data.kind === "bar",
+      grid: { color: "#8883" },
+      ticks: { color: ink, callback: (value) => tick(value) },
+      // A thin cell's interval would flatten everything else.
+      afterDataLimits: (axis) => {
+        const drawn = data.lines.flatMap(([, values]) => values).filter((value) => value !== null);
+        const [low, high] = [Math.min(...drawn), Math.max(...drawn)];
+        if (data.band && high > low) {
+          axis.min = Math.max(axis.min, low - (high - low) / 2);
+          axis.max = Math.min(axis.max, high + (high - low) / 2);
+        }
+      },
+    };
+    const marks = {
+      id: "marks",
+      beforeDatasetsDraw: ({ ctx, chartArea, scales }) => {
+        ctx.save();
+        ctx.strokeStyle = ink();
+        ctx.setLineDash([3, 3]);
+        for (const place of data.marks) {
+          const x = scales.x.getPixelForValue(place);
+          ctx.stroke(new Path2D(`M ${x} ${chartArea.top} V ${chartArea.bottom}`));
+        }
+        ctx.restore();
+      },
+    };
     return new Chart(card.querySelector("canvas"), {
       type: data.kind,
+      plugins: [marks],
       data: {
         labels: data.labels,
         datasets: data.lines.map(([label, values], i) => ({
@@ -44,21 +80,11 @@ document.addEventListener("DOMContentLoaded", () => {
       options: {
         animation: false,
         maintainAspectRatio: false,
-        interaction: { mode: "index", intersect: false },
+        interaction: { mode: "index", intersect: false, axis: data.sideways ? "y" : "x" },
         onClick: (event, points) => urlAt(points) && location.assign(urlAt(points)),
         onHover: (event, points) => (event.native.target.style.cursor = urlAt(points) ? "pointer" : ""),
-        scales: {
-          x: {
-            grid: { display: false },
-            ticks: { color: ink, maxRotation: 0, autoSkipPadding: 12 },
-            title: { display: Boolean(data.across), text: data.across, color: ink },
-          },
-          y: {
-            beginAtZero: data.style === "money" || data.kind === "bar",
-            grid: { color: "#8883" },
-            ticks: { color: ink, callback: (value) => tick(value) },
-          },
-        },
+        indexAxis: data.sideways ? "y" : "x",
+        scales: data.sideways ? { x: amounts, y: places } : { x: places, y: amounts },
         plugins: {
           legend: {
             display: data.lines.length > 1,
@@ -69,7 +95,7 @@ document.addEventListener("DOMContentLoaded", () => {
               filter: (item) => item.datasetIndex < data.lines.length,
             },
           },
-          tooltip: { callbacks: { label: (item) => `${item.dataset.label}: ${full(item.parsed.y)}` } },
+          tooltip: { callbacks: { label: (item) => `${item.dataset.label}: ${full(item.raw)}` } },
         },
       },
     });

@@ -7,7 +7,7 @@ from django.core.management import call_command
 from pensionbook import serving
 from pensionbook.demo import build
 from pensionbook.management.commands import serve
-from valuations.trend import Trend, usual_basis
+from valuations.trend import Trend
 
 
 class Command(serve.Command):
@@ -24,7 +24,7 @@ class Command(serve.Command):
             call_command("migrate", verbosity=0)
             plan = build.build(self.note)
             about = f"{plan}: {plan.member_set.count():,} invented people, on real US indexes"
-            self.show({}, [about, *Trend.of(plan, usual_basis(plan)).listings()])
+            self.show({}, [about, *Trend.of(plan).listings()[::4]])
             if listener:
                 self.stdout.write("")
                 self.serve(listener, f"Log in as {build.USERNAME}, password {build.new_login()}")

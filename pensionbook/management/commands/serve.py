@@ -1,10 +1,11 @@
 import socket
 from argparse import ArgumentParser
 from typing import Any
+from urllib.parse import urljoin
 
-from django.contrib.auth.models import User
 from django.core.management import call_command
 
+from access.views import welcome_path
 from jobs.commands import Command as Base
 from pensionbook import serving
 
@@ -19,13 +20,15 @@ class Command(Base):
     def handle(self, *args: Any, **options: Any) -> None:
         with serving.listen(options["port"]) as listener:
             call_command("migrate", verbosity=0)
-            if not User.objects.exists():
-                self.note("Nobody can log in yet. Run the createsuperuser command.")
             self.serve(listener)
 
     def serve(self, listener: socket.socket, *lines: str) -> None:
         def announce(url: str) -> None:
-            self.stdout.write("\n".join([f"Pensionbook is at {url}", *lines, "Ctrl-C stops it."]))
+            first = welcome_path()
+            welcome = [f"Create the first administrator at {urljoin(url, first)}"] if first else []
+            self.stdout.write(
+                "\n".join([f"Pensionbook is at {url}", *welcome, *lines, "Ctrl-C stops it."])
+            )
             self.stdout.flush()
 
         serving.serve(listener, announce)

@@ -25,4 +25,5 @@ class Command(Base):
                 export_plan(plan, path)
             else:
                 write_file(path, EXPORTS[what](plan))
+        self.exported(path, plan.pk)
         self.show({"path": str(path)}, [f"Wrote {path}"])

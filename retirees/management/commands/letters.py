@@ -26,4 +26,5 @@ class Command(ReviewCommand):
                 files.append(str(path))
         except OSError as error:
             raise Refusal(f"Cannot write to {folder}: {error.strerror}.") from None
+        self.exported(folder, review.plan_id)
         self.show({"files": files}, ["\n".join(files)])

@@ -25,5 +25,6 @@ class Command(ReviewCommand):
     def act(self, review: Review) -> None:
         totals, listing = payroll_file(review, self.options["paid_from"])
         write_file(self.options["file"], listing)
+        self.exported(self.options["file"], review.plan_id)
         shown = [heading for heading in HEADINGS[1:] if heading.key in totals]
         self.show(totals, [Listing.of("Control totals", shown, [totals])])

@@ -18,7 +18,9 @@ class Command(Base):
         self.add_format(parser)
 
     def handle(self, *args: Any, valuation_id: int, member_id: str, **options: Any) -> None:
-        traced = trace_member(find_valuation(valuation_id), member_id=member_id)
+        valuation = find_valuation(valuation_id)
+        traced = trace_member(valuation, member_id=member_id)
         if options["lines"]:
             write_file(options["lines"], *traced.detail())
+            self.exported(options["lines"], valuation.plan_id)
         self.show(traced.figures(), [*traced.listings(), traced.verdict])

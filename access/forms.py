@@ -1,0 +1,59 @@
+from typing import Any
+
+from django import forms
+from django.contrib.auth import forms as auth
+from django.contrib.auth.models import User
+from django.contrib.auth.signals import user_login_failed
+from unfold.forms import AuthenticationForm
+
+from access import two_factor
+from pages.forms import dress
+from pages.theme import TextInput
+
+
+def code_field(**kwargs: Any) -> forms.Field:
+    widget = TextInput({"autocomplete": "one-time-code"})
+    return forms.CharField(max_length=40, widget=widget, **{"label": "Code", **kwargs})
+
+
+class LoginForm(AuthenticationForm):  # type: ignore[misc]
+    code = code_field(
+        required=False,
+        help_text="Only if you have two-factor login: your app's code, or a recovery code.",
+    )
+
+    def confirm_login_allowed(self, user: User) -> None:
+        super().confirm_login_allowed(user)
+        if two_factor.is_on(user) and not two_factor.accepts(
+            user, self.cleaned_data.get("code", "")
+        ):
+            # A wrong code counts toward the lockout, as a wrong password does.
+            user_login_failed.send(
+                __name__, credentials={"username": user.get_username()}, request=self.request
+            )
+            raise forms.ValidationError("Enter the code that your authenticator app now shows.")
+
+
+class Dressed(forms.BaseForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for field in self.fields.values():
+            dress(field)
+
+
+class ResetForm(Dressed, auth.PasswordResetForm):
+    pass
+
+
+class NewPasswordForm(Dressed, auth.SetPasswordForm):  # type: ignore[type-arg]
+    pass
+
+
+class FirstUserForm(Dressed, auth.UserCreationForm):  # type: ignore[type-arg]
+    class Meta:
+        model = User
+        fields = ["username", "email"]
+
+
+class CodeForm(forms.Form):
+    code = code_field(help_text="The six digits that your authenticator app shows.")

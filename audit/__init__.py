@@ -1,0 +1,1 @@
+"""Who changed, loaded, ran, approved or exported what."""
