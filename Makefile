@@ -15,11 +15,19 @@ lint: .venv/requirements-dev.installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: install .venv/actxps/installed
-	$(BIN)/python -m benchmarks.reviews
-	$(BIN)/python -m benchmarks.loading
-	$(BIN)/python -m benchmarks.studies
+# Given TEST_DATABASE_URL, it measures on that PostgreSQL server as well as on SQLite.
+bench: install .venv/heavylight.installed .venv/actxps/installed
+	TEST_DATABASE_URL= OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.engine
 	$(BIN)/python -m benchmarks.exposure .venv/actxps/bin/python
+	for url in "" $$TEST_DATABASE_URL; do \
+	  for name in valuations workers studies reviews loading pages; do \
+	    TEST_DATABASE_URL=$$url $(BIN)/python -m benchmarks.$$name || exit; \
+	  done; \
+	done
+
+.venv/heavylight.installed: | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --constraint requirements.txt heavylight==1.0.11
+	touch $@
 
 # actxps needs an old polars, so it gets an environment of its own.
 .venv/actxps/installed: | $(BIN)/pip

@@ -39,7 +39,7 @@ _INDIVIDUALS = _TOTALS | _may(
 _RUNNING = (
     _may("add", valuations="valuation gainloss datacheck", retirees="review replay", plans="upload")
     | _may("add change", plans="series figure")
-    | _may("change", schedules="notice", jobs="job")
+    | _may("change", schedules="notice")
 )
 _CLERK = _may("add change delete", plans="member salary assets") | _may(
     "add change", retirees="pension"

@@ -40,6 +40,7 @@ class Appraisal:
             cases["low_risk"] = lambda economy: economy.discounted_at(low)
         self._cases = {name: (Valuer(setup, case), Totals(tiers)) for name, case in cases.items()}
         self._above_pay: list[str] = []
+        self._paid = np.zeros((2, AGES))
 
     def add(self, census: Census) -> Lines:
         lines = self._valuer.value(census)
@@ -52,6 +53,22 @@ class Appraisal:
             above = who[(walked["above_pay"] > 0) & unlimited[people.tier[who]]]
             self._above_pay += people.member_id[above].tolist()
         return lines
+
+    def part(self) -> dict[str, Any]:
+        """What the members added here come to, for another appraisal to merge."""
+        return {
+            "totals": self.totals.as_lists(),
+            "cases": {name: totals.as_lists() for name, (_, totals) in self._cases.items()},
+            "paid": self._valuer.expected_payments().tolist(),
+            "above_pay": self._above_pay,
+        }
+
+    def merge(self, part: dict[str, Any]) -> None:
+        self.totals.merge(part["totals"])
+        for name, (_, totals) in self._cases.items():
+            totals.merge(part["cases"][name])
+        self._paid += part["paid"]
+        self._above_pay += part["above_pay"]
 
     def summary(self) -> dict[str, Any]:
         setup, totals = self.setup, self.totals
@@ -104,7 +121,7 @@ class Appraisal:
         } | {"digest": sha256(whole.encode()).hexdigest()[:16]}
 
     def _payments(self) -> list[dict[str, Any]]:
-        at_start, at_end = self._valuer.expected_payments()
+        at_start, at_end = self._valuer.expected_payments() + self._paid
         discount = self.setup.economy().discount[NOW:]
         values = at_start * discount[:AGES] + at_end * discount[1:]
         # With two rates of interest, a payment's value depends on when its pension began.

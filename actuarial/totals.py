@@ -11,6 +11,8 @@ from actuarial.measures import MEASURES
 from actuarial.valuation import Lines
 
 Sums = dict[str, float]
+# Totals as they travel between workers.
+Listed = dict[str, dict[str, list[float]]]
 _NAMES = ("members", *MEASURES)
 
 
@@ -36,6 +38,16 @@ class Totals:
             self._sums["status"][STATUSES[status]] += found
             self._sums["tier"][self._tiers[people.tier[first]]] += found
             self._sums["group"][str(people.group[first])] += found
+
+    def as_lists(self) -> Listed:
+        return {
+            part: {n: sums.tolist() for n, sums in own.items()} for part, own in self._sums.items()
+        }
+
+    def merge(self, other: Listed) -> None:
+        for part, own in other.items():
+            for name, sums in own.items():
+                self._sums[part][name] += sums
 
     def by(self, part: str) -> dict[str, Sums]:
         return {

@@ -56,6 +56,8 @@ def installation() -> Iterator[Path]:
             stack.callback(server.execute, f"DROP DATABASE {name} WITH (FORCE)")
             url = urlsplit(address)._replace(path=f"/{name}").geturl()
         os.environ |= {"PENSIONBOOK_HOME": str(folder), "DATABASE_URL": url}
+        os.environ["CELERY_BROKER_URL"] = os.environ.get("TEST_BROKER_URL", "")
+        os.environ["PENSIONBOOK_QUEUE"] = folder.name
         os.environ["DJANGO_SETTINGS_MODULE"] = "pensionbook.settings"
         django.setup()
         run("migrate")

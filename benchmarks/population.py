@@ -37,7 +37,7 @@ def populate(size: int, leaving: float = 0) -> None:
 
     plan, before = Plan.objects.get().pk, Member.objects.count()
     for start in range(0, size, _AT_ONCE):
-        made = careers(min(_AT_ONCE, size - start), leaving, start + 1)
+        made = careers(min(_AT_ONCE, size - start), leaving, before + start + 1)
         people = zip(
             *(made[n].tolist() for n in ("birth", "sex", "hire", "exit", "reason")), strict=True
         )
@@ -50,7 +50,7 @@ def populate(size: int, leaving: float = 0) -> None:
             ],
             (
                 (plan, f"M{n}", f"Member {n}", birth, sex, hire, left, why if left else "", "", 1.0)
-                for n, (birth, sex, hire, left, why) in enumerate(people, start)
+                for n, (birth, sex, hire, left, why) in enumerate(people, before + start)
             ),
         )  # fmt: skip
         keys = Member.objects.order_by("pk").values_list("pk", flat=True)[before + start :]

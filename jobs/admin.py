@@ -1,11 +1,30 @@
 from django.contrib import admin
+from django.utils.html import format_html
 
 from jobs.models import Job
+from jobs.pages import page_of
 from pages.admin import Pages, ReadOnly
 
 
 @admin.register(Job)
 class JobAdmin(ReadOnly, Pages):
     list_display = ["__str__", "state", "attempt", "started_by", "created", "finished"]
+    readonly_fields = ["page"]
     list_filter = ["state", "kind"]
-    fields = ["kind", "state", "step", "error", "attempt", "started_by", "created", "finished"]
+    fields = [
+        "page",
+        "kind",
+        "state",
+        "step",
+        "error",
+        "attempt",
+        "started_by",
+        "created",
+        "finished",
+    ]
+
+    @admin.display(description="Its work")
+    def page(self, job: Job) -> str:
+        return format_html(
+            '<a class="text-link" href="{}">Open, cancel or retry it</a>', page_of(job)
+        )

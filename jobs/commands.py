@@ -119,7 +119,7 @@ class JobCommand(Command):
         if not queued:
             runner.execute(job.pk, self.note)
         self._await(job, self.options["wait"] if queued else float("inf"))
-        if job.state == State.FAILED:
+        if job.is_stopped:
             raise Refusal(job.error)
         if job.state != State.DONE:
             message = f"{calculation} is queued, and will run when a worker is free."

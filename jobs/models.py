@@ -8,6 +8,10 @@ class State(models.TextChoices):
     RUNNING = "running"
     DONE = "done"
     FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+MOST_ATTEMPTS = 3
 
 
 class Job(models.Model):
@@ -18,6 +22,8 @@ class Job(models.Model):
     plan_id = models.BigIntegerField(null=True, blank=True, db_index=True)
     state = models.CharField(max_length=10, choices=State, default=State.QUEUED, db_index=True)
     attempt = models.PositiveIntegerField(default=0)
+    # The attempt after which it is given up. A retry moves it on.
+    last_attempt = models.PositiveIntegerField(default=MOST_ATTEMPTS)
     progress = models.FloatField(default=0)
     step = models.CharField(max_length=200, blank=True)
     error = models.TextField(blank=True)
@@ -44,7 +50,45 @@ class Job(models.Model):
 
     @property
     def is_over(self) -> bool:
-        return self.state in (State.DONE, State.FAILED)
+        return self.state == State.DONE or self.is_stopped
+
+    @property
+    def is_stopped(self) -> bool:
+        return self.state in (State.FAILED, State.CANCELLED)
+
+
+class Shard(models.Model):
+    """A part of one attempt's work, which any worker may take. It lasts as long as the attempt."""
+
+    job = models.ForeignKey(Job, models.CASCADE)
+    attempt = models.PositiveIntegerField()
+    kind = models.CharField(max_length=30)
+    state = models.CharField(max_length=10, choices=State, default=State.QUEUED)
+    tries = models.PositiveIntegerField(default=0)
+    heartbeat = models.DateTimeField(default=timezone.now)
+    request = models.JSONField()
+    # If it failed, the error. It is text because PostgreSQL's JSON would reorder keys.
+    result = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"Shard {self.pk} of job {self.job_id}"
+
+
+class Pulse(models.Model):
+    """When a worker or a scheduler was last known to be alive."""
+
+    part = models.CharField(max_length=20)
+    host = models.CharField(max_length=255)
+    seen = models.DateTimeField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["part", "host"], name="one_pulse")]
+
+    def __str__(self) -> str:
+        return f"The {self.part} on {self.host}"
 
 
 class Calculation(models.Model):

@@ -1,5 +1,6 @@
 """The pages of a calculation: start it from a form, watch it, then read its result."""
 
+from functools import partial
 from typing import Any
 
 from django.contrib import admin
@@ -7,6 +8,8 @@ from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import URLPattern
 
+from jobs import queue
+from jobs.actors import Actor
 from jobs.models import Job, State
 from pages.admin import Pages, ReadOnly, url_of
 from pages.blocks import Block, Link
@@ -22,6 +25,24 @@ def page_of(job: Job) -> str:
         if relation.one_to_one and (owner := getattr(job, str(relation.name), None)):
             return url_of(owner)
     return url_of(job)
+
+
+class CancelForm(ActionForm):
+    title = "Stop this work"
+    button = "Cancel it"
+
+    def act(self) -> str:
+        queue.cancel(self.record.job, Actor.of(self.request))
+        return url_of(self.record)
+
+
+class RetryForm(ActionForm):
+    title = "Try this again, on the records as they are now"
+    button = "Retry it"
+
+    def act(self) -> str:
+        queue.retry(self.record.job, Actor.of(self.request))
+        return url_of(self.record)
 
 
 class JobPages(ReadOnly, Pages):
@@ -45,6 +66,8 @@ class JobPages(ReadOnly, Pages):
     def get_urls(self) -> list[URLPattern]:
         return [
             self.route("<int:pk>/progress/", self.progress_view, "progress"),
+            self.route("<int:pk>/cancel/", partial(self.job_view, form=CancelForm), "cancel"),
+            self.route("<int:pk>/retry/", partial(self.job_view, form=RetryForm), "retry"),
             *super().get_urls(),
         ]
 
@@ -74,6 +97,12 @@ class JobPages(ReadOnly, Pages):
             return HttpResponse(headers={"HX-Refresh": "true"})
         return self.page(request, template="jobs/progress.html", **self._watch(calculation))
 
+    def job_view(self, request: HttpRequest, pk: int, form: type[ActionForm]) -> HttpResponse:
+        calculation = self.viewable(request, pk)
+        if calculation.job is None:
+            raise Http404
+        return self.form_page(request, form, calculation)
+
     def finished(self, request: HttpRequest, pk: int) -> Any:
         calculation = self.viewable(request, pk)
         if not self.is_ready(calculation):
@@ -81,10 +110,17 @@ class JobPages(ReadOnly, Pages):
         return calculation
 
     def _watch(self, calculation: Any) -> dict[str, Any]:
+        action = "retry" if calculation.job.is_over else "cancel"
+        links = [
+            Link(
+                action.capitalize(), self.url(action, calculation.pk), needs=self.permission("add")
+            )
+        ]
+        links += self.failure_links(calculation) if calculation.job.is_over else []
         return {
             "job": calculation.job,
             "poll": self.url("progress", calculation.pk),
-            "links": self.failure_links(calculation) if calculation.job.is_over else [],
+            "links": links,
         }
 
 

@@ -9,15 +9,16 @@ from typing import Any
 from celery import current_app
 from django.conf import settings
 from django.db import transaction
+from django.db.models import F
 from django.utils import timezone
 from kombu.transport.sqlalchemy import Channel as DatabaseChannel
 
+from actuarial.errors import Refusal
 from audit import log as audit
 from jobs.actors import Actor
-from jobs.models import Job, State
+from jobs.models import MOST_ATTEMPTS, Job, Shard, State
 
 logger = logging.getLogger(__name__)
-MOST_ATTEMPTS = 3
 
 
 def create(kind: str, plan_id: int | None, actor: Actor, *, queue: bool) -> Job:
@@ -41,16 +42,22 @@ def _broker() -> Iterator[Any]:
                 channel.session.close()
 
 
-def send(job_id: int) -> None:
+def send(job_id: int, task: str = "jobs.run", times: int = 1) -> None:
     try:
         with _broker() as connection:
-            current_app.send_task("jobs.run", [job_id], connection=connection, retry=False)
+            for _ in range(times):
+                current_app.send_task(task, [job_id], connection=connection, retry=False)
     except Exception as error:  # Each transport has its own errors, and none may lose the job.
         logger.warning(
             "Job %s stays queued until the broker can be reached (%s).",
             job_id,
             type(error).__name__,
         )
+
+
+def reach_broker() -> None:
+    with _broker():
+        pass
 
 
 def declare() -> None:
@@ -66,7 +73,7 @@ def sweep() -> None:
         state__in=[State.QUEUED, State.RUNNING],
         heartbeat__lt=now - timedelta(seconds=settings.JOB_LEASE_SECONDS),
     )
-    stalled.filter(attempt__gte=MOST_ATTEMPTS).update(
+    stalled.filter(attempt__gte=F("last_attempt")).update(
         state=State.FAILED,
         finished=now,
         error=f"Its worker stopped {MOST_ATTEMPTS} times before finishing. Check the worker's "
@@ -75,6 +82,33 @@ def sweep() -> None:
     for job_id in list(stalled.values_list("pk", flat=True)):
         if stalled.filter(pk=job_id).update(state=State.QUEUED, heartbeat=now, progress=0, step=""):
             send(job_id)
+    Shard.objects.exclude(job__state=State.RUNNING, attempt=F("job__attempt")).delete()
+
+
+@transaction.atomic
+def cancel(job: Job, actor: Actor) -> None:
+    """Its worker finds out at its next heartbeat, and removes what it had written."""
+    live = Job.objects.filter(pk=job.pk, state__in=[State.QUEUED, State.RUNNING])
+    said = f"It was cancelled by {actor.name}."
+    if not live.update(state=State.CANCELLED, error=said, finished=timezone.now()):
+        raise Refusal(f"{job} has already ended.")
+    audit.record(actor, "cancelled", job, job.plan_id)
+
+
+@transaction.atomic
+def retry(job: Job, actor: Actor, *, queue: bool = True) -> None:
+    """From the start, on the records as they are now."""
+    stopped = Job.objects.filter(pk=job.pk, state__in=[State.FAILED, State.CANCELLED])
+    afresh = {"error": "", "progress": 0, "step": "", "finished": None, "heartbeat": timezone.now()}
+    # Whoever retries a review has prepared it, as far as the rule of two people goes.
+    who = {"user": actor.user, "started_by": actor.name}
+    if not stopped.update(
+        state=State.QUEUED, last_attempt=F("attempt") + MOST_ATTEMPTS, **afresh, **who
+    ):
+        raise Refusal(f"{job} has not failed or been cancelled, so there is nothing to retry.")
+    audit.record(actor, "retried", job, job.plan_id)
+    if queue:
+        transaction.on_commit(lambda: send(job.pk))
 
 
 def drop_delivered_messages() -> None:

@@ -1,22 +1,25 @@
 """Running a job: claim it, keep it alive, and record how it ended."""
 
 import logging
-import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Self
 
 from django.conf import settings
 from django.db import Error as DatabaseError
 from django.db import connection, transaction
 from django.db.models import QuerySet
+from django.dispatch import Signal
 from django.utils import timezone
 
 from actuarial.errors import Refusal
+from jobs.heartbeat import Heartbeat
 from jobs.models import Job, State
 
 logger = logging.getLogger(__name__)
+# Sent once a job's end is committed.
+ended = Signal()
 
 
 class Superseded(Exception):
@@ -24,15 +27,15 @@ class Superseded(Exception):
 
 
 class Attempt:
-    """One try at a job. While it is open, a thread writes its heartbeat and progress."""
+    """One try at a job. Its heartbeat also writes its progress."""
 
-    def __init__(self, job: Job, listener: Callable[[str], None] | None = None) -> None:
-        self.job = job
-        self._listener = listener
+    def __init__(
+        self, job: Job, listener: Callable[[str], None] | None = None, *, shared: bool = False
+    ) -> None:
+        """If it is `shared`, other workers are asked to help with its shards."""
+        self.job, self.shared, self._listener = job, shared, listener
         self._progress = (0.0, "Starting")
-        self._closing = threading.Event()
-        self._lost = False
-        self._thread = threading.Thread(target=self._beat, daemon=True)
+        self.heartbeat = Heartbeat(self._beat, min(0.5, settings.JOB_LEASE_SECONDS / 6))
 
     @property
     def row(self) -> QuerySet[Job]:
@@ -40,31 +43,17 @@ class Attempt:
         return Job.objects.filter(pk=self.job.pk, attempt=self.job.attempt, state=State.RUNNING)
 
     def report(self, progress: float, step: str, *, now: bool = False) -> None:
-        if self._lost:
+        if self.heartbeat.lost:
             raise Superseded
-        self._progress = (progress, step)
+        said, self._progress = self._progress[1], (progress, step)
         if now:
             self.row.update(progress=progress, step=step)
-        if self._listener:
+        if self._listener and step != said:
             self._listener(step)
 
-    def __enter__(self) -> Self:
-        self._thread.start()
-        return self
-
-    def __exit__(self, *error: object) -> None:
-        self._closing.set()
-        self._thread.join()
-
-    def _beat(self) -> None:
-        while not self._lost and not self._closing.wait(min(0.5, settings.JOB_LEASE_SECONDS / 6)):
-            progress, step = self._progress
-            try:
-                held = self.row.update(heartbeat=timezone.now(), progress=progress, step=step)
-                self._lost = not held
-            except DatabaseError:
-                connection.close()  # The next beat reconnects, well within the lease.
-        connection.close()
+    def _beat(self) -> int:
+        progress, step = self._progress
+        return self.row.update(heartbeat=timezone.now(), progress=progress, step=step)
 
 
 @dataclass(frozen=True)
@@ -94,10 +83,12 @@ def claim(job_id: int) -> Job | None:
     return job if taken else None
 
 
-def execute(job_id: int, listener: Callable[[str], None] | None = None) -> None:
+def execute(
+    job_id: int, listener: Callable[[str], None] | None = None, *, shared: bool = False
+) -> None:
     """Run a job if it is still queued. This is safe to repeat."""
     if job := claim(job_id):
-        carry_out(Attempt(job, listener))
+        carry_out(Attempt(job, listener, shared=shared))
 
 
 def finish(job: Job) -> str:
@@ -112,13 +103,14 @@ def finish(job: Job) -> str:
 
 def carry_out(attempt: Attempt) -> None:
     try:
-        with attempt:
+        with attempt.heartbeat:
             done = _handlers[attempt.job.kind](attempt)
         with transaction.atomic():
             if attempt.row.update(
                 state=State.DONE, result_id=done.result_id, progress=1, finished=timezone.now()
             ):
                 done.publish()
+        ended.send_robust(None, job=attempt.job)
     except Superseded:
         logger.warning("Job %s was taken from attempt %s.", attempt.job.pk, attempt.job.attempt)
     except Refusal as refusal:
@@ -127,10 +119,20 @@ def carry_out(attempt: Attempt) -> None:
         _fail(attempt, "It was interrupted at the command line.")
         raise
     except Exception as error:
-        logger.exception("Job %s failed.", attempt.job.pk)
-        _fail(attempt, f"An unexpected {type(error).__name__} stopped it. The log has the details.")
+        _fail(attempt, explain(error, attempt.job))
+
+
+def explain(error: Exception, job: Job) -> str:
+    """Log a fault, and say what a user can do about it."""
+    logger.error("Job %s failed.", job.pk, exc_info=error)
+    # Django, SQLAlchemy and both drivers each have their own classes, under the standard names.
+    if any(kind.__name__ in ("InterfaceError", "OperationalError") for kind in type(error).__mro__):
+        return "The database could not be reached, or stopped answering. Check it, and then retry."
+    return f"An unexpected {type(error).__name__} stopped it. The log has the details."
 
 
 def _fail(attempt: Attempt, error: str) -> None:
     connection.close_if_unusable_or_obsolete()
-    attempt.row.update(state=State.FAILED, error=error, finished=timezone.now())
+    # If the database is still away, the job stays as running, and the sweep starts it again.
+    with suppress(DatabaseError):
+        attempt.row.update(state=State.FAILED, error=error, finished=timezone.now())

@@ -1,16 +1,16 @@
-"""Celery's tasks. A message may arrive twice or never, so neither relies on it."""
+"""Celery's tasks. A message may arrive twice or never, so none relies on it."""
 
-from celery import shared_task
+from celery import shared_task, signals
 from django.dispatch import Signal
 
-from jobs import queue, runner
+from jobs import pulses, queue, runner, shards
 
 # Sent after each sweep, for the packages above this one to do their own upkeep.
 swept = Signal()
 
 
 def run(job_id: int) -> None:
-    runner.execute(job_id)
+    runner.execute(job_id, shared=True)
 
 
 def sweep() -> None:
@@ -21,3 +21,6 @@ def sweep() -> None:
 
 shared_task(name="jobs.run")(run)
 shared_task(name="jobs.sweep")(sweep)
+shared_task(name="jobs.help")(shards.help_with)
+signals.worker_ready.connect(lambda **_: pulses.start(pulses.WORKER), weak=False)
+signals.beat_init.connect(lambda **_: pulses.start(pulses.SCHEDULER), weak=False)

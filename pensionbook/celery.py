@@ -2,7 +2,7 @@
 
 import os
 
-from celery import Celery
+from celery import Celery, signals
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "pensionbook.settings")
 
@@ -11,3 +11,5 @@ app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 # The site's threads send tasks too, and Celery's "current" app belongs to one thread.
 app.set_default()
+# With a receiver here, Celery leaves logging as the settings have it.
+signals.setup_logging.connect(lambda **_: None, weak=False)

@@ -15,6 +15,7 @@ django_stubs_ext.monkeypatch()
 PENSIONBOOK_VERSION = __version__
 PENSIONBOOK_HOME = environment.home()
 JOB_LEASE_SECONDS: float = env.float("PENSIONBOOK_JOB_LEASE", 60)
+CHUNK_SIZE: int = max(env.int("PENSIONBOOK_CHUNK", 25_000), 1)
 
 SECRET_KEY = env.str("PENSIONBOOK_SECRET_KEY", "") or environment.secret_key(PENSIONBOOK_HOME)
 DEBUG = env.bool("PENSIONBOOK_DEBUG", False)
@@ -53,6 +54,7 @@ INSTALLED_APPS = [
     "studies",
     "schedules",
     "access",
+    "operations",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
@@ -104,9 +106,8 @@ AUTH_PASSWORD_VALIDATORS = [
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
 # With no mail server, messages are kept as files, so that none is lost unseen.
-globals().update(
-    env.email_url("EMAIL_URL", default=f"filemail:///{quote(str(PENSIONBOOK_HOME / 'mail'))}")
-)
+_MAIL = env.str("EMAIL_URL", "") or f"filemail:///{quote(str(PENSIONBOOK_HOME / 'mail'))}"
+globals().update(env.email_url_config(_MAIL))
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.str("PENSIONBOOK_EMAIL_FROM", "pensionbook@localhost")
 SITE_ADDRESS = env.str("PENSIONBOOK_ADDRESS", "http://127.0.0.1:8000").rstrip("/")
@@ -115,7 +116,13 @@ LOGIN_REDIRECT_URL = "admin:index"
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "handlers": {"stderr": {"class": "logging.StreamHandler"}},
+    "formatters": {
+        "impersonal": {
+            "()": "operations.logs.Formatter",
+            "fmt": "%(asctime)s %(levelname)s %(name)s: %(message)s",
+        }
+    },
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "impersonal"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {name: {"level": "ERROR"} for name in ("axes", "django.request", "waitress.queue")},
 }

@@ -13,6 +13,7 @@ from actuarial.errors import Refusal
 from actuarial.series import MissingFigures, Reader, refuse_missing
 from jobs.actors import Actor
 from jobs.models import Calculation, State
+from jobs.pages import page_of
 from pages.admin import url_of
 from plans.models import Assets, Member, Record
 from retirees.drafting import start_review
@@ -75,10 +76,10 @@ def _step(run: Run) -> None:
         else:
             plan.notice_set.filter(key__startswith=f"{about} ").update(dismissed=True)
     elif run.job and run.state == Run.State.STARTED:
-        if run.job.state == State.FAILED:
+        if run.job.is_stopped:
             run.state, run.waiting_for = Run.State.FAILED, run.job.error
             text = f"{run} failed, and will be tried again when the records change. {run.job.error}"
-            notices.notify(plan, about, text, url_of(run.job), alert=True)
+            notices.notify(plan, about, text, page_of(run.job), alert=True)
     elif run.state != Run.State.FAILED or run.records_version != _records_version():
         _start_if_ready(run, about)
 

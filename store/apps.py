@@ -6,9 +6,11 @@ class StoreConfig(AppConfig):
     name = "store"
 
     def ready(self) -> None:
+        from jobs.runner import ended
         from jobs.tasks import swept
         from store import runs, schema
 
         # Django signals only for apps that have models, and this one has none.
         post_migrate.connect(schema.upgrade, sender=apps.get_app_config("jobs"))
-        swept.connect(runs.purge_abandoned)
+        swept.connect(runs.settle)
+        ended.connect(runs.settle)

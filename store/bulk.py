@@ -62,6 +62,21 @@ def read_columns(records: QuerySet[Any], **columns: tuple[Any, DTypeLike]) -> Ar
     }
 
 
+def read_integers(records: QuerySet[Any], **columns: str) -> Arrays:
+    """Whole numbers, in no set order. Each column comes as one text, which is many times faster."""
+    sql, params = records.order_by().values_list(*columns.values()).query.sql_with_params()
+    join = "group_concat({})" if connection.vendor == "sqlite" else "string_agg({}::text, ',')"
+    names = [f"c{place}" for place in range(len(columns))]
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"WITH chosen ({', '.join(names)}) AS ({sql}) "
+            f"SELECT {', '.join(map(join.format, names))} FROM chosen",
+            params,
+        )
+        texts = zip(columns, cursor.fetchone(), strict=True)
+    return {name: np.fromstring(text or "", np.int64, sep=",") for name, text in texts}
+
+
 @contextmanager
 def snapshot() -> Iterator[None]:
     """One unchanging view of the records, which holds up nobody who is editing them."""

@@ -4,20 +4,22 @@ import io
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
 from django.conf import settings
 from django.utils import timezone
-from sqlalchemy import Table, delete, func, insert, select
+from sqlalchemy import Connection, Table, delete, func, insert, select
+from sqlalchemy.exc import DBAPIError
 
 from actuarial.arrays import Arrays
 from actuarial.errors import Refusal
 from jobs.models import Job, State
+from jobs.runner import Superseded
 from store.bulk import insert_rows
 from store.engine import engine
-from store.tables import RUN_TABLES, frozen_inputs, runs, summaries
+from store.tables import RUN_TABLES, frozen_inputs, published, runs, summaries
 
 
 class Writer:
@@ -50,27 +52,56 @@ class Writer:
         self._freeze(self.chunks, content.getvalue())
 
     def _freeze(self, part: int, content: bytes) -> None:
-        with engine().begin() as store:
+        with _adding(self.id) as store:
             store.execute(insert(frozen_inputs).values(run_id=self.id, part=part, content=content))
 
     def add_lines(self, table: Table, columns: Mapping[str, Sequence[Any]]) -> None:
-        size = len(next(iter(columns.values())))
-        # SQLite's driver is slow to bind a blank, and a column that is left out is blank too.
-        columns = {n: cells for n, cells in columns.items() if any(c is not None for c in cells)}
-        names = ["run_id", *columns]
-        with engine().begin() as store:
+        add_lines(self.id, table, columns)
+
+    def seal(self, figures: Mapping[str, Any]) -> None:
+        stamped = {**figures, "version": settings.PENSIONBOOK_VERSION}
+        with _adding(self.id) as store:
+            store.execute(insert(summaries).values(run_id=self.id, figures=stamped))
+
+
+@contextmanager
+def _holding(run_id: int) -> Iterator[Connection | None]:
+    """A transaction in which nobody else can remove the run. None, if somebody already has."""
+    with engine().begin() as store:
+        if store.dialect.name == "sqlite":
+            store.exec_driver_sql("BEGIN IMMEDIATE")
+        held = store.scalar(select(runs.c.id).filter_by(id=run_id).with_for_update())
+        yield store if held else None
+
+
+@contextmanager
+def _adding(run_id: int) -> Iterator[Connection]:
+    with _holding(run_id) as store:
+        if store is None:
+            raise Superseded
+        yield store
+
+
+def add_lines(run_id: int, table: Table, columns: Mapping[str, Sequence[Any]]) -> None:
+    """Lines that are already there are left alone: a shard can be done twice."""
+    size, key = len(next(iter(columns.values()))), list(table.primary_key)[1]
+    if not size:
+        return
+    # SQLite's driver is slow to bind a blank, and a column that is left out is blank too.
+    columns = {n: cells for n, cells in columns.items() if any(c is not None for c in cells)}
+    names = ["run_id", *columns]
+    with _adding(run_id) as store:
+        if (
+            store.scalar(select(key).where(table.c.run_id == run_id, key == columns[key.name][0]))
+            is None
+        ):
             insert_rows(
                 store.connection.driver_connection,
                 table.name,
                 names,
-                zip([self.id] * size, *columns.values(), strict=True),
+                zip([run_id] * size, *columns.values(), strict=True),
                 [table.c[name].type.compile(store.dialect).lower() for name in names],
             )
-
-    def seal(self, figures: Mapping[str, Any]) -> None:
-        stamped = {**figures, "version": settings.PENSIONBOOK_VERSION}
-        with engine().begin() as store:
-            store.execute(insert(summaries).values(run_id=self.id, figures=stamped))
 
 
 @contextmanager
@@ -80,25 +111,32 @@ def writing(job: Job) -> Iterator[Writer]:
     try:
         yield writer
     except BaseException:
-        _discard(writer.id)
+        with suppress(DBAPIError):  # If the database is away, the sweep does it later.
+            _discard(writer.id)
         raise
 
 
 def _discard(run_id: int) -> None:
-    with engine().begin() as store:
-        if store.scalar(select(summaries.c.run_id).where(summaries.c.run_id == run_id)) is None:
-            for table in RUN_TABLES:
+    with _holding(run_id) as store:
+        if store is not None:
+            for table in (*RUN_TABLES, summaries):
                 store.execute(delete(table).where(table.c.run_id == run_id))
             store.execute(delete(runs).where(runs.c.id == run_id))
 
 
-def purge_abandoned(**signal: object) -> None:
-    """Remove what was written by attempts that died."""
-    unsealed = select(runs).where(runs.c.id.not_in(select(summaries.c.run_id)))
+def settle(job: Job | None = None, **signal: object) -> None:
+    """Publish the runs whose jobs are done, and remove those of attempts that are over."""
+    unsettled = select(runs).where(runs.c.id.not_in(select(published.c.run_id)))
     with engine().connect() as store:
-        found = store.execute(unsealed).all()
+        found = store.execute(unsettled.filter_by(job_id=job.pk) if job else unsettled).all()
     for run in found:
-        if not Job.objects.filter(pk=run.job_id, attempt=run.attempt, state=State.RUNNING).exists():
+        # One look, or a job that ended between two would seem neither running nor done.
+        owner = Job.objects.filter(pk=run.job_id).first()
+        if owner and owner.result_id == run.id:
+            with _adding(run.id) as store:
+                if store.scalar(select(published).filter_by(run_id=run.id)) is None:
+                    store.execute(insert(published).values(run_id=run.id))
+        elif not owner or (owner.state, owner.attempt) != (State.RUNNING, run.attempt):
             _discard(run.id)
 
 
@@ -122,15 +160,24 @@ def summary_of(job: Job) -> dict[str, Any]:
 
 
 def frozen_setup(run_id: int | None) -> str:
-    return zlib.decompress(_part(run_id, 0) or b"").decode()
+    if (content := _part(run_id, 0)) is None:
+        raise Superseded
+    return zlib.decompress(content).decode()
 
 
-def frozen_chunks(run_id: int | None) -> Iterator[Arrays]:
-    part = 1
-    while content := _part(run_id, part):
+def frozen_chunks(run_id: int | None, parts: Iterable[int] | None = None) -> Iterator[Arrays]:
+    """The chunks are parts 1 and on."""
+    for part in range(1, count_chunks(run_id) + 1) if parts is None else parts:
+        if (content := _part(run_id, part)) is None:
+            raise Superseded
         with np.load(io.BytesIO(content), allow_pickle=False) as archive:
             yield dict(archive)
-        part += 1
+
+
+def blocks(run_id: int | None, size: int) -> list[list[int]]:
+    """The chunks' numbers, so many at a time."""
+    parts = range(1, count_chunks(run_id) + 1)
+    return [list(parts[start : start + size]) for start in range(0, len(parts), size)]
 
 
 def count_chunks(run_id: int | None) -> int:

@@ -31,7 +31,10 @@ runs = Table(
     sqlite_autoincrement=True,
 )
 
-# Written last. It holds the totals that pages and trends read, and it seals the run.
+# Written once the run's job is marked done. Until then, an abandoned run can be removed.
+published = Table("published", metadata, Column("run_id", ForeignKey("runs.id"), primary_key=True))
+
+# An attempt's last write. It holds the totals that pages and trends read, and it seals the run.
 summaries = Table(
     "summaries",
     metadata,

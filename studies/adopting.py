@@ -73,7 +73,7 @@ def run(attempt: Attempt) -> Done:
         revision = Revision(inputs.setup, adoption.name)
         adopt = KINDS[study.kind].adopt
         assert adopt
-        studied = Inputs(history, study.job.result_id, inputs.report)
+        studied = Inputs(history, study.job.result_id, attempt)
         adopt(options_of(study), studied, revision, adoption.by_amount)
         terms = BasisTerms.parse(revision.basis.stored(), f"basis {adoption.name}")
         findings.say(f"Basis {adoption.name} is basis {adoption.old_basis}, moved toward {study}.")

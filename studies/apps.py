@@ -5,8 +5,9 @@ class StudiesConfig(AppConfig):
     name = "studies"
 
     def ready(self) -> None:
-        from jobs import runner
-        from studies import adopting, running
+        from jobs import runner, shards
+        from studies import adopting, running, valuing
 
         runner.register(running.KIND, running.run)
         runner.register(adopting.KIND, adopting.run)
+        shards.register(valuing.KIND, valuing.value_shard)

@@ -1,8 +1,9 @@
 """All that a study reads, frozen once."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from datetime import date, timedelta
+from typing import Any
 
 from django.utils import timezone
 from pydantic import BaseModel
@@ -16,15 +17,19 @@ from actuarial.series import Series
 from actuarial.setup import Fund, Setup
 from actuarial.terms.base import Terms
 from actuarial.totals import Totals
-from actuarial.whatif.cases import Case, value_cases
+from actuarial.whatif.cases import Case
+from jobs.runner import Attempt
 from plans.lookup import find, series_for, tables_for
 from plans.models import Basis, Plan
 from store import runs
 from studies.options import OnBasis, OnCensus, Period
+from studies.valuing import value_cases
 from valuations.inputs import read_census, read_funds, read_setup, read_terms
 
 # How far back a leaver's last salary is looked for.
 _EARLIER_PAY = 3
+# The share of a job's progress that reading the records stands for.
+READING = 0.15
 
 
 class Frozen(BaseModel):
@@ -79,8 +84,12 @@ class Inputs:
 
     frozen: Frozen
     run_id: int | None
-    report: Callable[[float, str], None]
+    attempt: Attempt
     _done: float = 0
+    _memory: dict[Any, Any] = field(default_factory=dict)
+
+    def report(self, done: float, step: str) -> None:
+        self.attempt.report(READING + (1 - READING) * done, step)
 
     @property
     def setup(self) -> Setup:
@@ -107,6 +116,4 @@ class Inputs:
             self.report(start + (end - start) * share, done if len(cases) > 1 else step)
 
         listed = [each if isinstance(each, Case) else Case(setup=each) for each in cases]
-        distinct = [each for place, each in enumerate(listed) if each not in listed[:place]]
-        found = value_cases(distinct, self.chunks(), runs.count_chunks(self.run_id), report)
-        return [found[distinct.index(each)] for each in listed]
+        return value_cases(self.attempt, self.run_id, self.setup, listed, report, self._memory)

@@ -14,13 +14,11 @@ from plans.models import Basis, Plan
 from store import runs
 from store.bulk import snapshot
 from studies.findings import Findings
-from studies.inputs import Inputs, Reading
+from studies.inputs import READING, Inputs, Reading
 from studies.kinds import KINDS
 from studies.models import Study
 
 KIND = "study"
-# The share of a job's progress that reading the records stands for.
-_READING = 0.15
 
 
 @transaction.atomic
@@ -51,11 +49,9 @@ def freeze(reading: Reading, writer: runs.Writer, attempt: Attempt) -> Inputs:
     frozen, chunks = reading
     writer.freeze_setup(frozen.model_dump_json())
     for census in chunks:
-        attempt.report(_READING * writer.chunks / (writer.chunks + 1), "Freezing the records")
+        attempt.report(READING * writer.chunks / (writer.chunks + 1), "Freezing the records")
         writer.freeze_chunk(census.arrays())
-    return Inputs(
-        frozen, writer.id, lambda done, step: attempt.report(_READING + (1 - _READING) * done, step)
-    )
+    return Inputs(frozen, writer.id, attempt)
 
 
 def run(attempt: Attempt) -> Done:

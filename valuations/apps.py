@@ -5,7 +5,7 @@ class ValuationsConfig(AppConfig):
     name = "valuations"
 
     def ready(self) -> None:
-        from jobs import runner
+        from jobs import runner, shards
         from retirees import valuing
         from valuations import backfilling, checking, costing, gains, running
 
@@ -13,4 +13,5 @@ class ValuationsConfig(AppConfig):
         runner.register(gains.KIND, gains.run)
         runner.register(checking.KIND, checking.run)
         runner.register(backfilling.KIND, backfilling.run)
+        shards.register(running.KIND, running.value_shard)
         valuing.register(costing.Valuations())

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Literal
 
 import numpy as np
+from django.conf import settings
 from django.db.models import (
     BigIntegerField,
     Case,
@@ -30,12 +31,11 @@ from plans.lookup import series_for, tables_for
 from plans.models import Assets, Basis, ExitReason, Member, Plan, Salary, Tier
 from retirees.ledger import amount_on, standing
 from retirees.models import Kind, Pension
-from store.bulk import DAY, read_columns
+from store.bulk import DAY, read_columns, read_integers
 from store.runs import summary_of
 from valuations.frozen import setup_of
 from valuations.models import Valuation
 
-CHUNK = 25_000
 FROZEN = "frozen-initial"
 
 
@@ -95,7 +95,7 @@ def _supplemental(basis: Basis, fund: Fund) -> float | None:
 
 
 def read_census(
-    plan: Plan, day: date, size: int = CHUNK, *, pay: Literal["active", "all"] | range = "active"
+    plan: Plan, day: date, *, pay: Literal["active", "all"] | range = "active"
 ) -> Iterator[Census]:
     """Everyone on the plan's records, a chunk at a time, so that memory stays flat.
 
@@ -106,7 +106,7 @@ def read_census(
     paid, year = in_service if pay == "active" else Q(), plan_year(day, plan.year_starts)
     if isinstance(pay, range):
         paid, year = Q(year__gte=pay.start), pay.stop - 1
-    while len(people := _people(members.filter(pk__gt=after)[:size], plan)):
+    while len(people := _people(members.filter(pk__gt=after)[: settings.CHUNK_SIZE], plan)):
         chunk = Q(member__plan=plan, member__gt=after, member__lte=int(people.key[-1]))
         yield Census(people, _salaries(chunk & paid, year), _pensions(chunk, day))
         after = int(people.key[-1])
@@ -140,14 +140,10 @@ def _people(members: QuerySet[Member], plan: Plan) -> People:
 
 
 def _salaries(wanted: Q, year: int) -> Salaries:
-    columns = read_columns(
-        Salary.objects.filter(wanted, year__lte=year).order_by("member_id", "year"),
-        person=("member", np.int64),
-        year=("year", np.int64),
-        amount=("amount", np.float64),
-    )
-    columns["amount"] /= 100
-    return Salaries(**columns)
+    rows = Salary.objects.filter(wanted, year__lte=year)
+    columns = read_integers(rows, person="member", year="year", amount="amount")
+    order = np.argsort(columns["person"] * 10_000 + columns["year"], kind="stable")
+    return Salaries(**columns | {"amount": columns["amount"] / 100}).take(order)
 
 
 def _pensions(chunk: Q, day: date) -> Pensions:

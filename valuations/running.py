@@ -4,6 +4,7 @@ from datetime import date
 from typing import Any
 
 import numpy as np
+from django.conf import settings
 from django.db import transaction
 
 from actuarial.appraisal import Appraisal
@@ -11,6 +12,7 @@ from actuarial.census import STATUSES, Census
 from actuarial.errors import Refusal
 from actuarial.setup import Setup
 from jobs import queue as jobs
+from jobs import shards
 from jobs.actors import Actor
 from jobs.runner import Attempt, Done
 from plans.models import Basis, Member
@@ -20,10 +22,12 @@ from store.bulk import snapshot
 from store.tables import valuation_lines
 from valuations.checking import Checker
 from valuations.frozen import setup_of
-from valuations.inputs import CHUNK, read_census, read_setup
+from valuations.inputs import read_census, read_setup
 from valuations.models import Valuation
 
 KIND = "valuation"
+# In one shard.
+_CHUNKS = 2
 
 
 @transaction.atomic
@@ -52,17 +56,14 @@ def run(attempt: Attempt) -> Done:
         setup, checker = _freeze(valuation, writer, attempt)
         # Only what was frozen is valued, so the stored inputs are the whole truth.
         appraisal = Appraisal(setup)
-        for done, arrays in enumerate(runs.frozen_chunks(writer.id)):
-            attempt.report(0.5 + 0.5 * done / writer.chunks, "Valuing the members")
-            lines = appraisal.add(Census.from_arrays(arrays))
-            columns = {
-                "member": lines.people.key,
-                "member_id": lines.people.member_id,
-                "status": np.array(STATUSES)[lines.status],
-                "weight": lines.weight,
-                **lines.measures,
-            }
-            writer.add_lines(valuation_lines, {n: array.tolist() for n, array in columns.items()})
+        requests = [{"run": writer.id, "parts": parts} for parts in runs.blocks(writer.id, _CHUNKS)]
+        for part in shards.spread(
+            attempt,
+            KIND,
+            requests,
+            lambda done: attempt.report(0.5 + done / 2, "Valuing the members"),
+        ):
+            appraisal.merge(part)
         summary = appraisal.summary()
         if checker:
             summary["checks"] = checker.counts
@@ -71,6 +72,22 @@ def run(attempt: Attempt) -> Done:
             summary["rerun"] = _agreement(original, summary)
         writer.seal(summary)
     return Done(writer.id)
+
+
+def value_shard(request: shards.Request, memory: dict[Any, Any]) -> dict[str, Any]:
+    run_id = request["run"]
+    appraisal = Appraisal(Setup.model_validate_json(runs.frozen_setup(run_id)))
+    for arrays in runs.frozen_chunks(run_id, request["parts"]):
+        lines = appraisal.add(Census.from_arrays(arrays))
+        columns = {
+            "member": lines.people.key,
+            "member_id": lines.people.member_id,
+            "status": np.array(STATUSES)[lines.status],
+            "weight": lines.weight,
+            **lines.measures,
+        }
+        runs.add_lines(run_id, valuation_lines, {n: array.tolist() for n, array in columns.items()})
+    return appraisal.part()
 
 
 def _freeze(
@@ -87,7 +104,9 @@ def _freeze(
             size = Member.objects.filter(plan=valuation.plan).count()
             checker = Checker(valuation.plan, valuation.date, writer)
             for census in read_census(valuation.plan, valuation.date):
-                attempt.report(0.5 * writer.chunks * CHUNK / size, "Freezing the records")
+                attempt.report(
+                    0.5 * writer.chunks * settings.CHUNK_SIZE / size, "Freezing the records"
+                )
                 checker.check(census)
                 writer.freeze_chunk(census.arrays())
         checker.refuse_errors()

@@ -1,7 +1,6 @@
 """Valuing one census many times over."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import islice
+from collections.abc import Iterable
 
 import numpy as np
 from pydantic import BaseModel
@@ -9,11 +8,7 @@ from pydantic import BaseModel
 from actuarial.census import ACTIVE, OUT, Census
 from actuarial.setup import Setup
 from actuarial.totals import Totals
-from actuarial.valuation import Valuer, refuse_nobody
-
-# The chunks that are held while each case goes through them. More would spare building the cases'
-# tables again, but take more memory.
-CHUNKS_AT_ONCE = 4
+from actuarial.valuation import Valuer
 
 
 class Case(BaseModel):
@@ -35,23 +30,8 @@ class Case(BaseModel):
         return census if kept.all() else census.take(kept)
 
 
-def value_case(case: Case, chunks: Iterable[Census], totals: Totals) -> None:
-    valuer = Valuer(case.setup)
+def value_case(case: Case, chunks: Iterable[Census]) -> Totals:
+    valuer, totals = Valuer(case.setup), Totals([name for name, _ in case.setup.tiers])
     for census in chunks:
         totals.add(valuer.value(case.chosen(census, valuer)))
-
-
-def value_cases(
-    cases: Sequence[Case], chunks: Iterator[Census], count: int, report: Callable[[float], None]
-) -> list[Totals]:
-    """Each case's totals. `count` is the number of chunks, for reporting the share done."""
-    totals, done = [Totals([name for name, _ in case.setup.tiers]) for case in cases], 0
-    while block := list(islice(chunks, CHUNKS_AT_ONCE)):
-        for case, sums in zip(cases, totals, strict=True):
-            report(done / (len(cases) * count))
-            value_case(case, block, sums)
-            done += len(block)
-    for case, sums in zip(cases, totals, strict=True):
-        if case.tiers is None and case.waits is None:
-            refuse_nobody(sums.members.values(), case.setup)
     return totals

@@ -1,37 +1,15 @@
 import gc
-from datetime import date, timedelta
 
 import pytest
-from django.utils import timezone
-from sqlalchemy import exc, func, select, text
+from sqlalchemy import exc, text
 
 from jobs import queue, runner, tasks
-from jobs.models import Job
-from plans.models import Basis
-from store import runs, tables
+from jobs.models import MOST_ATTEMPTS
+from store import runs
 from store.engine import engine
 from tests import support
-from tests.support import CLERK, eventually, figures, review, run, value
-from valuations.running import start_valuation
-
-
-def new_job(queued=False):
-    basis = Basis.objects.get(name="funding")
-    return start_valuation(basis, date(2025, 1, 1), CLERK, queue=queued).job
-
-
-def state(job):
-    job.refresh_from_db()
-    return job.state, job.attempt
-
-
-def stored_runs():
-    with engine().connect() as store:
-        return store.scalar(select(func.count()).select_from(tables.runs))
-
-
-def let_the_lease_lapse():
-    Job.objects.update(heartbeat=timezone.now() - timedelta(hours=1))
+from tests.jobs.support import let_the_lease_lapse, new_job, state, stored_runs
+from tests.support import eventually, figures, review, run, value
 
 
 def test_a_real_worker_runs_both_kinds_and_gives_the_same_figures(sample, retirees):
@@ -87,7 +65,7 @@ def test_an_attempt_that_lost_its_job_cannot_finish_it(sample):
 
     runner.carry_out(frozen)
 
-    assert (state(job), job.result_id) == (("done", 2), result)
+    assert (state(job), job.result_id, stored_runs()) == (("done", 2), result, 1)
 
 
 def test_a_sweep_leaves_a_live_job_and_its_work_alone(sample):
@@ -101,7 +79,7 @@ def test_a_sweep_leaves_a_live_job_and_its_work_alone(sample):
 
 def test_a_job_that_keeps_killing_its_worker_fails(sample):
     job = new_job()
-    for _ in range(queue.MOST_ATTEMPTS):
+    for _ in range(MOST_ATTEMPTS):
         assert runner.claim(job.pk)
         let_the_lease_lapse()
         queue.sweep()
@@ -118,6 +96,7 @@ def test_a_job_that_keeps_killing_its_worker_fails(sample):
         "DELETE FROM valuation_lines",
         "DELETE FROM frozen_inputs",
         "DELETE FROM summaries",
+        "DELETE FROM published",
         "UPDATE runs SET attempt = 9",
         "INSERT INTO frozen_inputs SELECT run_id, part + 10, content FROM frozen_inputs",
     ],

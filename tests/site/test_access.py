@@ -90,13 +90,15 @@ PAGES = {
     "studies_study_lines": STAFF,
     "studies_study_adopt": "NA",
     "studies_adoption_lines": STAFF,
+    "studies_adoption_cancel": "NA",
+    "studies_adoption_retry": "NA",
     **dict.fromkeys(("index", "app_list", "jsi18n", "search", "two_factor"), ALL),
     **dict.fromkeys(("password_change", "password_change_done"), ALL),
     **dict.fromkeys(("auth_user_password_change", "autocomplete", "view_on_site", "welcome"), ""),
 }
 PUBLIC = {"admin_password_reset", "password_reset_confirm"}
 # These only redirect, or are tried by themselves.
-ELSEWHERE = {"", "login", "logout", "admin/(?P<url>.*)$"}
+ELSEWHERE = {"", "login", "logout", "health", "admin/(?P<url>.*)$"}
 
 
 def who_may(name):
@@ -104,9 +106,11 @@ def who_may(name):
         return PAGES[name]
     model = next(each for each in MODELS if name.startswith(f"{each}_"))
     view, add, delete = MODELS[model]
-    return (dict.fromkeys(VIEWS, view) | {"add": add, "delete": delete})[
-        name.removeprefix(f"{model}_")
-    ]
+    return (
+        dict.fromkeys(VIEWS, view)
+        | {"delete": delete}
+        | dict.fromkeys(("add", "cancel", "retry"), add)
+    )[name.removeprefix(f"{model}_")]
 
 
 @pytest.fixture
@@ -130,7 +134,11 @@ def test_every_address_is_guarded(plans):
                 letter == "V" and b"ZQ" in response.getvalue()
             ):
                 wrong.append((name, letter, response.status_code))
-            if not allowed and browser.post(link, {"post": "yes"}).status_code not in (403, 404):
+            if not allowed and browser.post(link, {"post": "yes"}).status_code not in (
+                403,
+                404,
+                405,
+            ):
                 wrong.append((name, letter, "post"))
         for response in (outsider.get(link), outsider.post(link, {"post": "yes"})):
             about_one = any(part.isdecimal() or part == own.code for part in link.split("/"))
@@ -140,7 +148,7 @@ def test_every_address_is_guarded(plans):
             )
             if leaked or (about_one and not shared and response.status_code not in (403, 404)):
                 wrong.append((name, "outsider", response.status_code))
-    assert wrong == []
+    assert not wrong, "\n".join(map(str, wrong))
 
 
 def test_a_role_on_one_plan_gives_nothing_more_on_another(plans):

@@ -126,9 +126,16 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("run_id"),
     )
+    op.create_table(
+        "published",
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(["run_id"], ["runs.id"]),
+        sa.PrimaryKeyConstraint("run_id"),
+    )
     guards.create_functions()
     guards.forbid("runs", "UPDATE")
-    guards.forbid("summaries", "UPDATE", "DELETE")
+    guards.forbid("published", "UPDATE", "DELETE")
+    guards.guard_run_table("summaries", ("DELETE",))
     guards.guard_run_table("frozen_inputs")
     guards.guard_run_table("findings")
     guards.guard_run_table("valuation_lines")

@@ -1,0 +1,121 @@
+"""The engine on one core, against heavylight, on 200,000 members of the 1975 model plan."""
+
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import heavylight
+import numpy as np
+
+from actuarial.census import ACTIVE, Census, Pensions, Salaries
+from actuarial.dates import calendar_years
+from actuarial.roster import Class
+from actuarial.setup import Setup
+from actuarial.totals import Totals
+from actuarial.valuation import Valuer
+from benchmarks.common import best_of, installation, run
+
+MEMBERS, CHUNK, DAY = 200_000, 25_000, date(1975, 1, 1)
+MODEL = Path(__file__).parent.parent / "tests" / "data" / "cases" / "model-1975"
+NORMAL_AGE, AVERAGED, ACCRUAL, INTEREST, GROWTH = 65, 5, 0.01, 0.07, 0.05
+
+
+class Plan(heavylight.Model):  # type: ignore[misc]
+    """Each quantity is an array of every member."""
+
+    def age(self, t: int) -> Any:
+        return np.minimum(self.age_now + t, NORMAL_AGE)
+
+    def retires(self, t: int) -> Any:
+        return self.age_now + t == NORMAL_AGE
+
+    def in_service(self, t: int) -> Any:
+        """After the retirements at the year's start."""
+        return self.arriving(t) * ~self.retires(t)
+
+    def arriving(self, t: int) -> Any:
+        return self.in_service(t - 1) * self.staying[self.age(t - 1)] if t else np.ones(MEMBERS)
+
+    def pay(self, t: int) -> Any:
+        return self.pay(t - 1) * self.raises[self.age(t - 1)] if t > 0 else self.history[-t]
+
+    def recent_pay(self, t: int) -> Any:
+        if t == 0:
+            return self.history[1:].sum(axis=0)
+        return self.recent_pay(t - 1) + self.pay(t - 1) - self.pay(t - 1 - AVERAGED)
+
+    def pvfb(self, t: int) -> float:
+        service = self.service + t
+        pensions = ACCRUAL * service * self.recent_pay(t) / np.clip(service, 1, AVERAGED)
+        return float(
+            (self.arriving(t) * self.retires(t)) @ pensions * self.annuity / (1 + INTEREST) ** t
+        )
+
+    def pvfs(self, t: int) -> float:
+        return float(self.in_service(t) @ self.pay(t) / (1 + INTEREST) ** t)
+
+
+def drawn(model: Census) -> Census:
+    """Individuals, in the model plan's proportions."""
+    people, paid = model.people.take(model.statuses(DAY)[0] == ACTIVE), model.salaries
+    picks = np.random.default_rng(1).choice(
+        len(people), MEMBERS, p=people.weight / people.weight.sum()
+    )
+    first, end = (np.searchsorted(paid.person, people.key + after)[picks] for after in (0, 1))
+    rows = np.concatenate([np.arange(*span) for span in zip(first, end, strict=True)])
+    keys = np.arange(MEMBERS)
+    return Census(
+        replace(people.take(picks), key=keys, weight=np.ones(MEMBERS)),
+        Salaries(np.repeat(keys, end - first), paid.year[rows], paid.amount[rows]),
+        Pensions.of(0),
+    )
+
+
+def inputs_for_heavylight(setup: Setup, census: Census) -> dict[str, Any]:
+    """Its tables and each member's age, service and pay, made ready outside its time."""
+    valuer, paid = Valuer(setup), census.salaries
+    cell, history = valuer.cell(Class(0, "", "M")), np.zeros((AVERAGED + 1, MEMBERS))
+    recent = paid.take(paid.year >= DAY.year - AVERAGED)
+    history[DAY.year - recent.year, recent.person] = recent.amount
+    return {
+        "age_now": valuer.ages(census.people),
+        "service": DAY.year - calendar_years(census.people.hire),
+        "history": history,
+        "staying": (1 - cell.deaths[0]) * (1 - cell.withdrawal[:, 0]),
+        "raises": (1 + GROWTH) * cell.merit[1:, 0] / cell.merit[:-1, 0],
+        "annuity": cell.annuity[0, NORMAL_AGE, NORMAL_AGE],
+    }
+
+
+def main() -> None:
+    with installation():
+        from plans.models import Basis
+        from valuations.inputs import read_census, read_setup
+
+        run("load", "plan", MODEL)
+        basis = Basis.objects.get()
+        setup, census = read_setup(basis, DAY), drawn(next(read_census(basis.plan, DAY)))
+    chunks = [census.take(np.arange(start, start + CHUNK)) for start in range(0, MEMBERS, CHUNK)]
+    given = inputs_for_heavylight(setup, census)
+
+    def ours() -> list[float]:
+        valuer, totals = Valuer(setup), Totals(["main"])
+        for chunk in chunks:
+            totals.add(valuer.value(replace(chunk)))  # A copy, so that nothing is remembered.
+        return [totals.overall["pvfb"], totals.overall["pvfs"]]
+
+    def theirs() -> list[float]:
+        model: Any = Plan(proj_len=NORMAL_AGE - int(given["age_now"].min()) + 1, **given)
+        return [model.pvfb.sum(), model.pvfs.sum()]
+
+    np.testing.assert_allclose(ours(), theirs(), rtol=1e-9)
+    seconds = {"The engine, all measures": best_of(5, ours), "heavylight, two": best_of(5, theirs)}
+    for name, taken in seconds.items():
+        print(f"  {name}: {MEMBERS / taken:,.0f} members a second")
+    fast, slow = seconds.values()
+    print(f"  The engine is {slow / fast:.1f} times as fast, and the totals agree")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,72 @@
+"""Whole valuations: of a small plan, of 100,000 actives and of 1,000,000."""
+
+import subprocess
+import sys
+import time
+from pathlib import Path
+from random import random
+
+from django.db import connection
+
+from benchmarks.common import best_of, installation, run
+from benchmarks.population import populate
+
+ROOT = Path(__file__).parent.parent
+VALUE = ("value", "bench", "--date=2025-01-01", "--basis=funding")
+SMALL, LARGE, HUGE = 100, 100_000, 1_000_000
+
+
+def as_a_process() -> tuple[float, float]:
+    """Its seconds, and its peak memory in megabytes."""
+    # Through a small parent, since a child's peak starts at the size of its parent.
+    code = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, "
+        "capture_output=True); print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    start = time.perf_counter()
+    peak = subprocess.check_output(
+        [sys.executable, "-c", code, sys.executable, ROOT / "manage.py", *VALUE]
+    )
+    return time.perf_counter() - start, int(peak) / 1024
+
+
+def bare() -> float:
+    from store.bulk import insert_rows
+    from store.engine import engine
+    from store.tables import valuation_lines
+
+    names = valuation_lines.c.keys()
+    rows = [(0, n, f"M{n}", "active", *(random() for _ in names[4:])) for n in range(LARGE)]
+
+    def read_and_write() -> None:
+        with connection.cursor() as cursor:
+            for query in ("* FROM plans_member", "member_id, year, amount FROM plans_salary"):
+                cursor.execute(f"SELECT {query}")
+                cursor.fetchall()
+        with engine().connect() as store, store.begin() as writing:
+            types = [column.type.compile(store.dialect).lower() for column in valuation_lines.c]
+            insert_rows(store.connection.driver_connection, "valuation_lines", names, rows, types)
+            writing.rollback()
+
+    return best_of(3, read_and_write)
+
+
+def main() -> None:
+    with installation() as folder:
+        run("load", "plan", folder)
+        populate(SMALL)
+        run(*VALUE)
+        print(
+            f"  A small plan, the whole process: {min(as_a_process()[0] for _ in range(3)):.1f} s"
+        )
+        populate(LARGE - SMALL)
+        ours, theirs = best_of(3, lambda: run(*VALUE)), bare()
+        print(f"  {LARGE:,} actives: {ours:.1f} s, {ours / theirs:.1f} times a bare read and write")
+        populate(HUGE - LARGE)
+        huge = best_of(1, lambda: run(*VALUE))
+        print(f"  {HUGE:,} actives: {huge:.1f} s, {huge / ours:.1f} times as long")
+        print(f"  As a process of its own, that takes {as_a_process()[1]:,.0f} MB at most")
+
+
+if __name__ == "__main__":
+    main()

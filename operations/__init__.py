@@ -1,0 +1,1 @@
+"""Keeping an installation running: health, logs, backups and verification."""

@@ -1,0 +1,120 @@
+"""A backup: both stores as of one moment, in a zip file that suits either database.
+
+Each table is a file of JSON lines, with its columns first. The manifest names the migrations that
+shaped them, so that a later release can rebuild that shape and then migrate it.
+"""
+
+import json
+import os
+import tempfile
+import zipfile
+from base64 import b64encode
+from collections.abc import Iterable, Iterator, Sequence
+from io import TextIOWrapper
+from pathlib import Path
+from typing import Any
+
+from django.apps import apps
+from django.conf import settings
+from django.db import connection
+from django.db.migrations.recorder import MigrationRecorder
+from django.utils import timezone
+from sqlalchemy import select, text
+
+from actuarial.errors import Refusal
+from jobs.models import Job
+from store.bulk import snapshot
+from store.engine import engine
+from store.tables import RUN_TABLES, runs, summaries
+
+FORMAT, MANIFEST = 1, "manifest.json"
+_KEPT_APPS = (*settings.MIGRATION_MODULES, "otp_static", "otp_totp")
+# They belong to running processes.
+_FLEETING = ("jobs_shard", "jobs_pulse")
+
+
+def _models() -> Iterator[Any]:
+    """Sessions, lockouts and the scheduler's own tables are left out: they are made afresh."""
+    for model in apps.get_models(include_auto_created=True):
+        meta = model._meta
+        if (
+            meta.app_label in _KEPT_APPS and meta.db_table not in _FLEETING
+        ) or meta.label == "auth.User":
+            yield model
+
+
+def _plain(value: Any) -> str:
+    return b64encode(value).decode() if isinstance(value, bytes | memoryview) else str(value)
+
+
+def _write(archive: zipfile.ZipFile, name: str, columns: Sequence[str], rows: Iterable[Any]) -> int:
+    count, encode = 0, json.JSONEncoder(default=_plain).encode
+    with (
+        archive.open(f"{name}.jsonl", "w", force_zip64=True) as raw,
+        TextIOWrapper(raw, "ascii", newline="\n") as file,
+    ):
+        print(encode(columns), file=file)
+        for row in rows:
+            print(encode(tuple(row)), file=file)
+            count += 1
+    return count
+
+
+def _fill(archive: zipfile.ZipFile) -> dict[str, Any]:
+    counts = {}
+    with snapshot():
+        applied = sorted(MigrationRecorder(connection).applied_migrations())
+        for model in _models():
+            columns = [field.attname for field in model._meta.concrete_fields]
+            rows = model._base_manager.order_by("pk").values_list(*columns).iterator(2000)
+            name = f"records/{model._meta.db_table}"
+            counts[name] = _write(archive, name, columns, rows)
+        # A finished job's run never changes, so these are as of the same moment.
+        finished = list(
+            Job.objects.exclude(result_id=None)
+            .order_by("result_id")
+            .values_list("result_id", flat=True)
+        )
+    with engine().connect() as store:
+        revision = store.scalar(text("SELECT version_num FROM alembic_version"))
+        # In the order in which the store's triggers allow them back.
+        for table in (runs, *RUN_TABLES, summaries):
+            key, size = next(iter(table.primary_key)), 1 if "content" in table.c else 5000
+            queries = (
+                select(table).where(key == each).execution_options(yield_per=size)
+                for each in finished
+            )
+            name = f"results/{table.name}"
+            counts[name] = _write(
+                archive,
+                name,
+                table.c.keys(),
+                (row for query in queries for row in store.execute(query)),
+            )
+    if counts["results/summaries"] != len(finished):
+        raise Refusal("Some jobs' results are missing from the results store. Run verify.")
+    return {
+        "format": FORMAT,
+        "version": settings.PENSIONBOOK_VERSION,
+        "taken": timezone.now().isoformat(),
+        "migrations": applied,
+        "results_revision": revision,
+        "rows": counts,
+    }
+
+
+def back_up(path: Path) -> dict[str, Any]:
+    """The file appears whole or not at all, and only its owner can read it."""
+    if path.exists():
+        raise Refusal(f"{path} exists. Name a new file, so that no backup is overwritten.")
+    try:
+        with tempfile.NamedTemporaryFile(dir=path.parent, prefix=".backup-") as draft:
+            with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+                manifest = _fill(archive)
+                archive.writestr(MANIFEST, json.dumps(manifest, indent=1))
+            draft.flush()
+            os.fsync(draft.fileno())
+            path.hardlink_to(draft.name)
+    except OSError as error:
+        raise Refusal(f"Cannot write {path}: {error.strerror}.") from None
+    return manifest

@@ -1,0 +1,204 @@
+"""Restoring a backup: rebuild the tables as they were, fill them, and migrate to this release."""
+
+import json
+import zipfile
+import zlib
+from base64 import b64decode
+from collections.abc import Callable, Iterator
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy
+from alembic import command
+from alembic.script import ScriptDirectory
+from django.core.management import call_command
+from django.db import connection, transaction
+from django.db.migrations.executor import MigrationExecutor
+from django.db.models import Max
+
+from actuarial.errors import Refusal
+from operations.backup import FORMAT, MANIFEST
+from store import runs, schema
+from store.bulk import insert_rows, quoted
+from store.engine import SCHEMA, engine
+
+# A row in any of these means that someone has used the installation.
+_SIGNS_OF_USE = ("auth_user", "plans_plan", "plans_upload")
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError)
+
+
+def restore(path: Path) -> dict[str, Any]:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            manifest: dict[str, Any] = json.loads(archive.read(MANIFEST))
+            _check(archive, manifest)
+            _clear()
+            try:
+                _results(archive, manifest)
+                # Last, and in one transaction: a restore that is cut short can be run again.
+                _records(archive, manifest)
+            except BaseException:
+                _clear()
+                raise
+    except Refusal:
+        raise
+    except OSError as error:
+        raise Refusal(f"Cannot read {path}: {error.strerror}.") from None
+    except _DAMAGE as error:
+        raise Refusal(
+            f"{path} is damaged, or is not a backup of Pensionbook ({type(error).__name__})."
+        ) from None
+    call_command("migrate", verbosity=0)
+    runs.settle()
+    return manifest
+
+
+def _check(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> None:
+    """Before anything is touched."""
+    loader = MigrationExecutor(connection).loader
+    known = {
+        *loader.disk_migrations,
+        *(old for new in loader.replacements.values() for old in new.replaces),
+    }
+    revisions = {
+        each.revision for each in ScriptDirectory.from_config(schema.config()).walk_revisions()
+    }
+    newer = any(
+        tuple(each) not in known
+        for each in manifest["migrations"]
+        if each[0] in loader.migrated_apps
+    )
+    if manifest["format"] > FORMAT or newer or manifest["results_revision"] not in revisions:
+        raise Refusal(
+            f"This backup is from Pensionbook {manifest['version']}, a later release. Upgrade "
+            "first."
+        )
+    if archive.testzip() or not {f"{name}.jsonl" for name in manifest["rows"]} <= {
+        *archive.namelist()
+    }:
+        raise zipfile.BadZipFile
+    with connection.cursor() as cursor:
+        for table in set(_SIGNS_OF_USE) & set(connection.introspection.table_names()):
+            cursor.execute(f"SELECT 1 FROM {table} LIMIT 1")
+            if cursor.fetchone():
+                raise Refusal(
+                    "This installation already has users or records. Restore into a new one: an "
+                    "empty database, or a new PENSIONBOOK_HOME."
+                )
+    tables = connection.introspection.table_names()
+    if (tables and "django_migrations" not in tables) or any(
+        not name.startswith((*(f"{app}_" for app in loader.migrated_apps), "django_"))
+        for name in tables
+    ):
+        raise Refusal(
+            "This database holds tables that are not Pensionbook's. Restore into an empty one."
+        )
+
+
+def _clear() -> None:
+    """Drop the unused tables, which may be of a later shape than the backup's."""
+    with connection.constraint_checks_disabled(), connection.cursor() as cursor:
+        for table in connection.introspection.table_names():
+            cursor.execute(
+                f"DROP TABLE {quoted(table)}{' CASCADE' * (connection.vendor != 'sqlite')}"
+            )
+    with engine().begin() as store:
+        if connection.vendor != "sqlite":
+            store.exec_driver_sql(f"DROP SCHEMA IF EXISTS {SCHEMA} CASCADE")
+            return
+        store.exec_driver_sql("PRAGMA foreign_keys=OFF")
+        for table in sqlalchemy.inspect(store).get_table_names():
+            store.exec_driver_sql(f"DROP TABLE {quoted(table)}")
+
+
+def _read(archive: zipfile.ZipFile, manifest: dict[str, Any], name: str) -> Iterator[list[Any]]:
+    """The columns, and then the rows."""
+    count = -1
+    with archive.open(f"{name}.jsonl") as file:
+        for line in file:
+            yield json.loads(line)
+            count += 1
+    if count != manifest["rows"][name]:
+        raise zipfile.BadZipFile
+
+
+def _converted(rows: Iterator[list[Any]], steps: list[Callable[[Any], Any]]) -> Iterator[list[Any]]:
+    for row in rows:
+        yield [None if v is None else step(v) for step, v in zip(steps, row, strict=True)]
+
+
+def _results(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> None:
+    command.upgrade(schema.config(), manifest["results_revision"])
+    readers: dict[type, Callable[[Any], Any]] = {
+        bytes: b64decode,
+        date: date.fromisoformat,
+        datetime: datetime.fromisoformat,
+    }
+    with engine().begin() as store:
+        for name in (each for each in manifest["rows"] if each.startswith("results/")):
+            table = sqlalchemy.Table(
+                name.partition("/")[2], sqlalchemy.MetaData(), autoload_with=store
+            )
+            columns = next(rows := _read(archive, manifest, name))
+            steps = [
+                json.dumps
+                if isinstance(kind, sqlalchemy.JSON)
+                else readers.get(kind.python_type, lambda value: value)
+                for kind in (table.c[column].type for column in columns)
+            ]
+            insert_rows(
+                store.connection.driver_connection, table.name, columns, _converted(rows, steps)
+            )
+        if connection.vendor != "sqlite":
+            store.exec_driver_sql(
+                "SELECT setval(pg_get_serial_sequence('runs', 'id'), max(id)) FROM runs"
+            )
+
+
+def _records(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> None:
+    executor = MigrationExecutor(connection)
+    targets = [
+        key
+        for each in manifest["migrations"]
+        if (key := tuple(each)) in executor.loader.graph.nodes
+    ]
+    state, database = executor.migrate(targets), connection.cursor().db
+    models = {
+        model._meta.db_table: model for model in state.apps.get_models(include_auto_created=True)
+    }
+
+    def step(field: Any) -> Callable[[Any], Any]:
+        return lambda value: field.get_db_prep_save(field.to_python(value), database)
+
+    with transaction.atomic():
+        for name in (each for each in manifest["rows"] if each.startswith("records/")):
+            meta = models[name.partition("/")[2]]._meta
+            rows = _read(archive, manifest, name)
+            fields = [meta.get_field(column) for column in next(rows)]
+            columns = [field.column for field in fields]
+            insert_rows(
+                connection.connection,
+                meta.db_table,
+                columns,
+                _converted(rows, list(map(step, fields))),
+            )
+        for table, model in models.items():
+            if f"records/{table}" in manifest["rows"]:
+                _continue_keys(model, models.get(table.replace("_", "_historical", 1)))
+
+
+def _continue_keys(model: Any, history: Any) -> None:
+    """Past the keys of deleted records too, or a new one would inherit their history."""
+    meta = model._meta
+    tables = ((each, meta.pk.name) for each in (model, history) if each)
+    last = max(each._base_manager.aggregate(last=Max(key))["last"] or 0 for each, key in tables)
+    with connection.cursor() as cursor:
+        if connection.vendor == "sqlite":
+            cursor.execute("DELETE FROM sqlite_sequence WHERE name = %s", [meta.db_table])
+            cursor.execute("INSERT INTO sqlite_sequence VALUES (%s, %s)", [meta.db_table, last])
+        elif last:
+            cursor.execute(
+                "SELECT setval(pg_get_serial_sequence(%s, %s), %s)",
+                [meta.db_table, meta.pk.column, last],
+            )
