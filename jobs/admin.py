@@ -9,10 +9,10 @@ from pages.admin import Pages, ReadOnly
 @admin.register(Job)
 class JobAdmin(ReadOnly, Pages):
     list_display = ["__str__", "state", "attempt", "started_by", "created", "finished"]
-    readonly_fields = ["page"]
+    readonly_fields = ["work"]
     list_filter = ["state", "kind"]
     fields = [
-        "page",
+        "work",
         "kind",
         "state",
         "step",
@@ -24,7 +24,7 @@ class JobAdmin(ReadOnly, Pages):
     ]
 
     @admin.display(description="Its work")
-    def page(self, job: Job) -> str:
+    def work(self, job: Job) -> str:
         return format_html(
             '<a class="text-link" href="{}">Open, cancel or retry it</a>', page_of(job)
         )

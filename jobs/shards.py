@@ -38,7 +38,7 @@ def spread(
     """Each request's result, in order. `report` is told the share that is done."""
     memory = {} if memory is None else memory
     if not attempt.shared or len(requests) < 2:
-        results = []
+        results: list[Any] = []
         for request in requests:
             report(len(results) / len(requests))
             results.append(_handlers[kind](request, memory))

@@ -16,7 +16,8 @@ class Formatter(logging.Formatter):
         return super().format(record)
 
     def formatException(self, info: Any) -> str:  # noqa: N802
-        parts, error = [], info[1]
+        parts: list[str] = []
+        error = info[1]
         while error is not None and len(parts) < _MOST_CAUSES:
             kind = f"{type(error).__module__}.{type(error).__qualname__}"
             parts.append("".join([*traceback.format_tb(error.__traceback__), kind]))

@@ -175,7 +175,7 @@ def _records(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> None:
         for name in (each for each in manifest["rows"] if each.startswith("records/")):
             meta = models[name.partition("/")[2]]._meta
             rows = _read(archive, manifest, name)
-            fields = [meta.get_field(column) for column in next(rows)]
+            fields: list[Any] = [meta.get_field(column) for column in next(rows)]
             columns = [field.column for field in fields]
             insert_rows(
                 connection.connection,

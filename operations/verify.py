@@ -38,7 +38,8 @@ def verify() -> tuple[dict[str, int], list[str]]:
         faults = [f"{job}: its result is missing from the results store." for job in lost]
         faults += _pensions()
         counts = {"pensions": Pension.objects.count(), "results": jobs.count()}
-        for model, check in ((Valuation, _valuation), (GainLoss, _gains), (Review, _review)):
+        checks: dict[Any, Any] = {Valuation: _valuation, GainLoss: _gains, Review: _review}
+        for model, check in checks.items():
             for each in (
                 model.objects.filter(job__in=jobs).exclude(job__in=lost).select_related("job")
             ):

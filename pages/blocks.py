@@ -60,6 +60,15 @@ class Reading(Block):
 
 
 @dataclass
+class Later(Block):
+    """A slow part, which is fetched once the rest of the page is on show."""
+
+    template = "pages/later.html"
+    title: str
+    url: str
+
+
+@dataclass
 class Search(Block):
     template = "pages/search.html"
     label: str

@@ -13,12 +13,36 @@ from valuations.models import Valuation
 _COUNTS = [Heading(status, f"{status.capitalize()} members", "number") for status in STATUSES]
 
 
-def compare(first: Valuation, second: Valuation) -> tuple[dict[str, Any], list[Listing]]:
-    setups = setup_of(first), setup_of(second)
-    terms = list(differences.in_terms(*setups))
-    records = list(
-        differences.in_records(setups[0], census_of(first), setups[1], census_of(second))
+def in_records(first: Valuation, second: Valuation) -> Listing:
+    """It reads every member twice, and so takes some seconds for a large plan."""
+    found = differences.in_records(
+        setup_of(first), census_of(first), setup_of(second), census_of(second)
     )
+    headings = [
+        Heading("what", "What"),
+        Heading("members", "Members", "number"),
+        Heading("examples", "Such as"),
+    ]
+    return Listing("Differences in the records", headings, list(found))
+
+
+def compare(first: Valuation, second: Valuation) -> tuple[dict[str, Any], list[Listing]]:
+    (figures, (terms, totals)), records = (
+        in_terms_and_results(first, second),
+        in_records(first, second),
+    )
+    keys = [heading.key for heading in records.headings]
+    return figures | {"records": [dict(zip(keys, row, strict=True)) for row in records.rows]}, [
+        terms,
+        records,
+        totals,
+    ]
+
+
+def in_terms_and_results(
+    first: Valuation, second: Valuation
+) -> tuple[dict[str, Any], list[Listing]]:
+    terms = list(differences.in_terms(setup_of(first), setup_of(second)))
     old, new = (
         figures["members"] | figures["totals"] | figures["funding"]
         for figures in results.figures_of([first, second])
@@ -36,21 +60,11 @@ def compare(first: Valuation, second: Valuation) -> tuple[dict[str, Any], list[L
         "first": first.pk,
         "second": second.pk,
         "terms": [each._asdict() for each in terms],
-        "records": [each._asdict() for each in records],
         "results": changes,
     }
     return figures, [
         Listing(
             "Differences in terms, assumptions and assets", [Heading("what", "What"), *both], terms
-        ),
-        Listing(
-            "Differences in the records",
-            [
-                Heading("what", "What"),
-                Heading("members", "Members", "number"),
-                Heading("examples", "Such as"),
-            ],
-            records,
         ),
         Listing(
             "Results",

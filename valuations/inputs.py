@@ -143,7 +143,7 @@ def _salaries(wanted: Q, year: int) -> Salaries:
     rows = Salary.objects.filter(wanted, year__lte=year)
     columns = read_integers(rows, person="member", year="year", amount="amount")
     order = np.argsort(columns["person"] * 10_000 + columns["year"], kind="stable")
-    return Salaries(**columns | {"amount": columns["amount"] / 100}).take(order)
+    return Salaries(columns["person"], columns["year"], columns["amount"] / 100).take(order)
 
 
 def _pensions(chunk: Q, day: date) -> Pensions:

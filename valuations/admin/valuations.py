@@ -9,7 +9,7 @@ from django.urls import URLPattern, reverse
 from actuarial.errors import Refusal
 from jobs.pages import CalculationAdmin
 from pages.admin import searched
-from pages.blocks import Block, Chart, Charts, Figure, Figures, Link, Note, Table
+from pages.blocks import Block, Chart, Charts, Figure, Figures, Later, Link, Note, Table
 from pages.downloads import download, pdf
 from pages.rights import INDIVIDUALS
 from plans.admin.members import MemberAdmin
@@ -260,9 +260,16 @@ class ValuationAdmin(CalculationAdmin):
 
     def compare_view(self, request: HttpRequest, pk: int, other: int) -> HttpResponse:
         first, second = self.finished(request, other), self.finished(request, pk)
+        if "records" in request.GET:
+            table = Table(comparing.in_records(first, second), empty="None.", exported=False)
+            return self.page(request, template="pages/above.html", blocks=[table])
         note = Note(f"First: {describe(first)}. Second: {describe(second)}.")
-        tables = [Table(each, empty="None.") for each in comparing.compare(first, second)[1]]
-        return self.page(request, second, blocks=[note, *tables])
+        tables = [
+            Table(each, empty="None.") for each in comparing.in_terms_and_results(first, second)[1]
+        ]
+        return self.page(
+            request, second, blocks=[note, *tables, Later("Comparing the records", "?records")]
+        )
 
 
 def latest_of_member(request: HttpRequest, member: Member) -> list[Block]:
