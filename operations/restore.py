@@ -158,11 +158,14 @@ def _results(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> None:
 
 def _records(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> None:
     executor = MigrationExecutor(connection)
-    targets = [
+    nodes = executor.loader.graph.node_map
+    applied = {tuple(each) for each in manifest["migrations"]} & nodes.keys()
+    # Only each app's last: Django reads an earlier one as a wish to migrate backwards.
+    targets = sorted(
         key
-        for each in manifest["migrations"]
-        if (key := tuple(each)) in executor.loader.graph.nodes
-    ]
+        for key in applied
+        if not any(child.key in applied and child.key[0] == key[0] for child in nodes[key].children)
+    )
     state, database = executor.migrate(targets), connection.cursor().db
     models = {
         model._meta.db_table: model for model in state.apps.get_models(include_auto_created=True)

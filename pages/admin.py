@@ -73,6 +73,10 @@ class Pages(Guarded):
             raise Http404 from None
         return download(slugify(self.opts.verbose_name_plural), ending, self.exported(records))
 
+    def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> Any:
+        self.viewable(request, object_id)
+        return super().history_view(request, object_id, extra_context)
+
     def exported(self, records: QuerySet[Any]) -> Listing:
         return listing_of(records)
 

@@ -85,7 +85,7 @@ def test_a_restore_keeps_figures_and_gives_no_new_record_an_old_key(db, tmp_path
 
     assert figures("trend", "small") == before
     assert Member.objects.create(plan=plan, identifier="y", **born).pk > key
-    assert Member.objects.get(identifier="ZQ0").name == "Zoë O'Quill"
+    assert Member.objects.get(identifier="ZQX_0").name == "Zoë O'Quill"
     assert value()["totals"]["pvfb"] == before["valuations"][-1]["pvfb"]
 
 

@@ -29,7 +29,7 @@ def quoted(text):
 
 
 def census(size, name):
-    ids = [f"ZQ{n}" for n in range(size)]
+    ids = [f"ZQX_{n}" for n in range(size)]
     return {
         "members": csv(
             ("member_id", "name", "birth_date", "sex", "hire_date", "group"),
@@ -48,7 +48,7 @@ def census(size, name):
         ),
         "pensions": csv(
             ("member_id", "birth_date", "sex", "start_date", "annual_pension", "social_security"),
-            ((f"ZQr{n}", "1955-01-01", "F", "2020-01-01", 9000, 0) for n in range(size)),
+            ((f"ZQX_r{n}", "1955-01-01", "F", "2020-01-01", 9000, 0) for n in range(size)),
         ),
     }
 
@@ -67,10 +67,10 @@ def everything(path, title="Hushed plan", name="Zelda Quill", size=2):
     run("study", "scale-family", "small", "--basis=funding", "--date=2025-01-01", "--constants=1")
     study = Study.objects.first()
     run("adopt", study.pk, "--basis=funding", f"--name=new{study.pk}", "--date=2025-01-01")
-    source = Source("hushed.csv", b"member_id,year,salary\nZQ0,2025,53000\n")
+    source = Source("hushed.csv", b"member_id,year,salary\nZQX_0,2025,53000\n")
     runner.execute(upload(source, plan, "salaries", "", "", CLERK).job_id)
     Schedule.objects.get_or_create(plan=plan)
-    Notice.objects.get_or_create(plan=plan, key="k", text="About ZQ0")
+    Notice.objects.get_or_create(plan=plan, key="k", text="About ZQX_0")
     user = User.objects.get_or_create(username="colleague")[0]
     Grant.objects.get_or_create(user=user, plan=plan, role="viewer")
     return plan

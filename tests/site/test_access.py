@@ -131,7 +131,7 @@ def test_every_address_is_guarded(plans):
         for letter, browser in users.items():
             response, allowed = browser.get(link), letter in who_may(name)
             if (response.status_code == 200) != allowed or (
-                letter == "V" and b"ZQ" in response.getvalue()
+                letter == "V" and b"ZQX_" in response.getvalue()
             ):
                 wrong.append((name, letter, response.status_code))
             if not allowed and browser.post(link, {"post": "yes"}).status_code not in (
@@ -144,7 +144,7 @@ def test_every_address_is_guarded(plans):
             about_one = any(part.isdecimal() or part == own.code for part in link.split("/"))
             shared = name.startswith(("plans_series", "plans_figure"))
             leaked = any(
-                word in response.getvalue().lower() for word in (b"hushed", b"zq0", b"zelda")
+                word in response.getvalue().lower() for word in (b"hushed", b"zqx_0", b"zelda")
             )
             if leaked or (about_one and not shared and response.status_code not in (403, 404)):
                 wrong.append((name, "outsider", response.status_code))
@@ -160,9 +160,9 @@ def test_a_role_on_one_plan_gives_nothing_more_on_another(plans):
 
     assert browser.get(url_of(member)).status_code == 403
     assert browser.post(reverse("admin:retirees_review_approve", args=[draft])).status_code == 403
-    assert "ZQ" not in browser.get(url_of(Valuation.objects.filter(plan=own).first())).text
-    assert "ZQ" not in browser.get("/admin/").text
-    assert browser.get(f"{autocomplete}ZQ").json()["results"] == []
+    assert "ZQX_" not in browser.get(url_of(Valuation.objects.filter(plan=own).first())).text
+    assert "ZQX_" not in browser.get("/admin/").text
+    assert browser.get(f"{autocomplete}ZQX_").json()["results"] == []
     assert browser.get(f"{autocomplete}00001").json()["results"]
     for page, values in (
         ("plans/salary", {"member": member.pk, "year": 2026, "amount": 1}),

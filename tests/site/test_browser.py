@@ -126,7 +126,7 @@ def test_a_whole_year_from_an_empty_installation(db, page, accessible, tmp_path)
         fill("Approve and raise the pensions")
         payroll = rows(download("Payroll file", "payroll.csv"))
         follow("Members")
-        follow("ZQ0")
+        follow("ZQX_0")
         follow("Trend")
         assert page.locator("html.dark").count() == 1
         page.locator("canvas").first.click()

@@ -95,6 +95,7 @@ def test_the_first_user_needs_the_printed_link_which_then_stops_working(db):
 def test_production_has_no_default_secret_and_passes_djangos_checks():
     production = {
         "DJANGO_SETTINGS_MODULE": "pensionbook.production",
+        "DJANGO_ALLOW_ASYNC_UNSAFE": "",
         "PENSIONBOOK_ADDRESS": "https://pensions.example.org",
         "DATABASE_URL": "postgresql://127.0.0.1/unused",
         "CELERY_BROKER_URL": "redis://127.0.0.1/0",

@@ -101,7 +101,7 @@ def test_the_home_page_compares_with_last_year_and_links_to_each_fix(client, tmp
     plan = everything(tmp_path)
     draft = review(2025)["id"]
     Figure.objects.filter(series__name="awi", year__gte=2020).delete()
-    Salary.objects.filter(member__identifier="ZQ1").delete()
+    Salary.objects.filter(member__identifier="ZQX_1").delete()
     run("checkdata", "small", "--date=2025-01-01")
     refused("value", "small", "--date=2025-01-01", "--basis=funding")
     failed = plan.valuation_set.first()
@@ -124,7 +124,7 @@ def test_the_home_page_compares_with_last_year_and_links_to_each_fix(client, tmp
 
 def test_a_members_page_has_their_pay_valuation_and_changes(client, tmp_path):
     everything(tmp_path)
-    member = Member.objects.get(identifier="ZQ0")
+    member = Member.objects.get(identifier="ZQX_0")
     saved(client, url_of(member), name="Zelda Swift", **{"salary_set-0-amount": "54,000"})
 
     page = client.get(url_of(member)).text
@@ -136,7 +136,7 @@ def test_a_members_page_has_their_pay_valuation_and_changes(client, tmp_path):
         f"/trace/{member.pk}/",
     ):
         assert said in page
-    assert "9,000.00" in client.get(url_of(Member.objects.get(identifier="ZQr0"))).text
+    assert "9,000.00" in client.get(url_of(Member.objects.get(identifier="ZQX_r0"))).text
     assert url_of(member) in client.get("/admin/plans/member/?q=swif").text
 
 
@@ -168,4 +168,4 @@ def test_the_report_has_its_sections_and_names_nobody(db, tmp_path):
             "Investment",
         )
     )
-    assert "ZQ" not in text
+    assert "ZQX_" not in text
