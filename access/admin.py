@@ -15,7 +15,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 from unfold import forms
 
 from access import two_factor
-from access.forms import LoginForm
+from access.forms import LoginForm, UserForm
 from access.models import Grant
 from audit import log as audit
 from pages.admin import RecordAdmin
@@ -33,6 +33,17 @@ class GrantAdmin(RecordAdmin):
     list_select_related = ["user", "plan"]
     fixed_fields = ("user", "plan", "role")
 
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        # A read-only user would be shown as a link, to a page that only superusers may open.
+        return ["person" if obj else "user", "plan", "role"]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        return [*super().get_readonly_fields(request, obj), "person"]
+
+    @admin.display(description="User")
+    def person(self, grant: Grant) -> str:
+        return grant.user.get_username()
+
 
 class GrantInline(TabularInline):
     model = Grant
@@ -44,7 +55,7 @@ class GrantInline(TabularInline):
 class UserAdmin(auth.UserAdmin[User], ModelAdmin):
     """No role reaches it: accounts belong to the whole installation, and so to superusers."""
 
-    form = forms.UserChangeForm
+    form = UserForm
     add_form = forms.UserCreationForm
     change_password_form = forms.AdminPasswordChangeForm
     list_display = ["username", "email", "is_active", "is_superuser", "last_login"]

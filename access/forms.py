@@ -4,7 +4,7 @@ from django import forms
 from django.contrib.auth import forms as auth
 from django.contrib.auth.models import User
 from django.contrib.auth.signals import user_login_failed
-from unfold.forms import AuthenticationForm
+from unfold.forms import AuthenticationForm, UserChangeForm
 
 from access import two_factor
 from pages.forms import dress
@@ -53,6 +53,18 @@ class FirstUserForm(Dressed, auth.UserCreationForm):  # type: ignore[type-arg]
     class Meta:
         model = User
         fields = ["username", "email"]
+        help_texts = {"email": "A forgotten password can be reset only through this."}
+
+
+class UserForm(UserChangeForm):  # type: ignore[misc]
+    def clean(self) -> None:
+        super().clean()
+        others = User.objects.filter(is_active=True, is_superuser=True).exclude(pk=self.instance.pk)
+        stays = self.cleaned_data.get("is_active") and self.cleaned_data.get("is_superuser")
+        if not stays and not others.exists():
+            raise forms.ValidationError(
+                "This is the only active superuser. Make another first, or nobody could add users."
+            )
 
 
 class CodeForm(forms.Form):

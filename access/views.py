@@ -80,6 +80,7 @@ def welcome(request: HttpRequest, token: str) -> HttpResponse:
     if form.is_valid():
         form.instance.is_staff = form.instance.is_superuser = True
         login(request, form.save(), "access.backends.RoleBackend")
+        audit.record(form.instance.username, audit.ADDED, f"user {form.instance}, the first")
         return redirect("admin:index")
     return _page(
         request,

@@ -58,10 +58,9 @@ def downloads(view: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpRequ
         if response.status_code == 200 and response.has_header("Content-Disposition"):
             rights = rights_of(request.user)
             plans: Any = [rights.focus] if rights.focus else sorted(rights.plans()) or [None]
+            what = f"{getattr(response, 'filename', 'a file')}, from {request.get_full_path()}"
             for plan in plans:
-                audit.record(
-                    request.user.get_username(), audit.EXPORTED, request.get_full_path(), plan
-                )
+                audit.record(request.user.get_username(), audit.EXPORTED, what, plan)
         return response
 
     return respond

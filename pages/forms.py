@@ -141,6 +141,8 @@ class Section:
     rows: list[tuple[str, ...]]
     optional: bool = False
     filled: bool = False
+    # The outermost term that it is part of.
+    key: str = ""
 
 
 class ActionForm(forms.Form):

@@ -1,5 +1,6 @@
 """Ordinary form fields for any set of terms, built from the terms' own declaration."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
@@ -62,6 +63,7 @@ class TermFields:
         self.sections: list[Section] = []
         self._paths: dict[str, Path] = {}
         self._titles: dict[Path, str] = {}
+        self._labels: dict[str, str] = {}
         given = current.model_dump(mode="json", exclude_defaults=True) if current else {}
         self._add_group(schema, (), given, Section(title, "", []))
 
@@ -72,6 +74,7 @@ class TermFields:
         self._titles[path] = section.title
         for key, field in schema.model_fields.items():
             inner, value, here = nested(field), given.get(key), (*path, key)
+            self._labels.setdefault(key, f"“{field.title}”")
             if inner is None:
                 name = self._add_field(field, here, value, section.optional)
                 half_full = section.rows and len(section.rows[-1]) == 1
@@ -82,7 +85,7 @@ class TermFields:
                 value = inner().stored()
             title = f"{section.title}: {field.title}" if section.title else str(field.title)
             optional = section.optional or not field.is_required()
-            part = Section(title, field.description or "", [], optional, bool(value))
+            part = Section(title, field.description or "", [], optional, bool(value), str(here[0]))
             if is_list(field):
                 self._add_list(inner, here, value or [], part)
             else:
@@ -100,7 +103,7 @@ class TermFields:
         for number, item in enumerate(given + spare):
             title = f"{section.title} {number + 1}"
             if not plain:
-                part = Section(title, section.help, [], True, bool(item))
+                part = Section(title, section.help, [], True, bool(item), section.key)
                 self._add_group(schema, (*path, number), item, part)
                 continue
             self._titles[*path, number] = title
@@ -167,6 +170,8 @@ class TermFields:
             names = {path: name for name, path in self._paths.items()}
             for found in error.errors():
                 path, message = _as_typed(found["loc"], given), explain(found)
+                # A message names a term by its key in a file, which the form does not show.
+                message = re.sub(r"\w+_\w+", lambda key: self._labels.get(key[0], key[0]), message)
                 if path not in names and self._titles.get(path):
                     message = f"{self._titles[path]}: {message}"
                 form.add_error(names.get(path), message[0].upper() + message[1:])

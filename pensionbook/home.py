@@ -62,13 +62,14 @@ def _add(model: str, label: str, query: str) -> Link:
     return Link(label, f"{reverse(f'admin:{model}_add')}?{query}", needs=f"{app}.add_{name}")
 
 
-def _against_last_year(rows: list[Row], shown: Any) -> Iterator[Figure]:
+def _against_last_year(rows: list[Row], shown: Any, missing: str) -> Iterator[Figure]:
     def year(row: Row) -> int:
         return int(row["date"].year if "date" in row else row["year"])
 
     now = rows[-1] if rows else {}
     before = next((row for row in reversed(rows) if year(row) < year(now)), {})
     for key, label, style, about in shown:
+        about = about if rows else missing
         yield Figure(
             label, now.get(key), style, about, before.get(key), str(before and year(before))
         )
@@ -84,8 +85,8 @@ def _plan(plan: Plan, rights: Rights, alone: bool) -> Iterator[Block]:
             _add("retirees_review", "Draft a review", code),
         ]
         figures = [
-            *_against_last_year(trend.valuations, _VALUED),
-            *_against_last_year(approved, _REVIEWED),
+            *_against_last_year(trend.valuations, _VALUED, "Comes with the first valuation."),
+            *_against_last_year(approved, _REVIEWED, "Comes with the first approved review."),
         ]
         on = f", on {trend.valuations[-1]['date']}" if trend.valuations else ""
         yield Figures(figures, f"{plan.name}{on}", links)

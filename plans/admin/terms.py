@@ -22,8 +22,8 @@ from sheets.xtbml import soa_catalogue
 
 _EXAMPLE = {
     "inflation": 0.025,
-    "real_return": 0.035,
-    "productivity": 0.01,
+    "interest": 0.06,
+    "salary": 0.035,
     "mortality": {
         "active": {"male": "soa:3532", "female": "soa:3531"},
         "retired": {"male": "soa:3534", "female": "soa:3533"},
@@ -77,6 +77,9 @@ class TermsAdmin(RecordAdmin):
     compressed_fields = False
     fixed_fields: tuple[str, ...] = ("plan",)
     own_fields: tuple[str, ...] = ("plan", "name")
+    # The terms that most people come for, and the title of the loose ones that follow them.
+    first_terms: tuple[str, ...] = ()
+    loose_title = ""
 
     def starting_point(self, request: HttpRequest) -> Any:
         """The record whose terms a new one starts from."""
@@ -103,8 +106,10 @@ class TermsAdmin(RecordAdmin):
     def get_fieldsets(self, request: HttpRequest, obj: TermsRecord | None = None) -> list[Any]:
         if obj and not self.has_change_permission(request, obj):
             return [(None, {"fields": [*self.own_fields, "terms_in_words"]})]
-        top, *sections = self.term_fields(request, obj).sections
-        return [(None, {"fields": [*self.own_fields, *top.rows]})] + [
+        loose, *sections = self.term_fields(request, obj).sections
+        loose.title = self.loose_title
+        first = [each for key in self.first_terms for each in sections if each.key == key]
+        return [(None, {"fields": self.own_fields})] + [
             (
                 section.title,
                 {
@@ -113,7 +118,7 @@ class TermsAdmin(RecordAdmin):
                     "classes": ["collapse"] if section.optional and not section.filled else [],
                 },
             )
-            for section in sections
+            for section in (*first, loose, *(each for each in sections if each not in first))
             if section.rows
         ]
 
@@ -129,6 +134,15 @@ class TermsAdmin(RecordAdmin):
 class TierAdmin(TermsAdmin):
     list_display = ["name", "plan", "formula", "normal_age"]
     own_fields = ("plan", "name", "position")
+    first_terms, loose_title = ("benefit",), "Retirement and payment"
+
+    def blocks_for_new(self) -> list[Block]:
+        return [
+            Note(
+                "A tier is one set of benefit terms. Most plans start with one, named such as "
+                "“staff”. Add another for members on different terms, such as later hires."
+            )
+        ]
 
     def formula(self, tier: Tier) -> str:
         return label_of(tier.parsed.benefit.formula)
@@ -164,6 +178,7 @@ class AmendmentAdmin(TermsAdmin):
     list_select_related = ["tier__plan"]
     fixed_fields = ("tier",)
     own_fields = ("tier", "effective")
+    first_terms, loose_title = TierAdmin.first_terms, TierAdmin.loose_title
 
     def starting_point(self, request: HttpRequest) -> Any:
         given = request.GET.get("tier", "")
@@ -175,6 +190,8 @@ class AmendmentAdmin(TermsAdmin):
 @admin.register(Basis)
 class BasisAdmin(TermsAdmin):
     list_display = ["name", "plan", "cost_method"]
+    first_terms = ("interest", "salary", "inflation", "real_return", "productivity", "mortality")
+    loose_title = "Exit rates and method"
     # Packages above this one add what they know of a basis.
     extras: list[Callable[[HttpRequest, Basis], list[Block]]] = []
 

@@ -39,16 +39,16 @@ _MODELS = {
     TABLE: ["plans.ratetable"],
 }
 _OPTIONS = {
-    "sheet": ("Sheet", "--sheet: of a workbook, or * for all that fit."),
-    "encoding": ("Encoding", "--encoding: such as cp1252."),
-    "date_order": ("Order of dates", "--date-order: d is the day, m the month and y the year."),
-    "decimal": ("Decimal mark", "--decimal"),
-    "latest_year": ("Latest year", "--latest-year: the last year that two digits can mean."),
+    "sheet": ("Sheet", "Of a workbook. Type * for all that fit."),
+    "encoding": ("Encoding", "Such as cp1252, if accents come out wrong."),
+    "date_order": ("Order of dates", "d is the day, m the month and y the year."),
+    "decimal": ("Decimal mark", "What stands between dollars and cents."),
+    "latest_year": ("Latest year", "The last year that two digits can mean."),
     "part_year": ("The pay was earned in part of a year", "It is turned into a yearly rate."),
-    "monthly": ("The pensions are monthly amounts", "--monthly"),
+    "monthly": ("The pensions are monthly amounts", "They are multiplied by twelve."),
     "monthly_social_security": ("Social Security is a monthly amount", ""),
-    "series": ("Which series", "--series: of a file that holds several."),
-    "base": ("On a change of base", "--base: link onto the old base, or keep the new figures."),
+    "series": ("Which series", "Of a file that holds several."),
+    "base": ("On a change of base", "Link onto the old base, or keep the new figures."),
 }
 _ONLY_FOR = {
     "part_year": "salaries",
@@ -100,7 +100,7 @@ class UploadForm(ActionForm):
         ]
         return [
             Note("Nothing is stored until you have seen what would change, and confirm it."),
-            Links(links, "Templates"),
+            Links(links, "Download a blank template"),
         ]
 
     def act(self) -> str:
@@ -138,6 +138,8 @@ class ReadingForm(ActionForm):
         for name, (label, about) in _OPTIONS.items():
             if _ONLY_FOR.get(name, record.kind) == record.kind:
                 self.fields[name] = field = _option_field(name)
+                if (flag := f"--{name.replace('_', '-')}") in str(record.outcome):
+                    about += f" The message calls this {flag}."
                 field.label, field.help_text, field.initial = label, about, record.options.get(name)
 
     def _matches(self) -> list[Any]:
@@ -225,6 +227,14 @@ class UploadAdmin(JobPages):
 
     def confirm_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         return self.form_page(request, ConfirmForm, self._loadable(request, pk))
+
+    def job_view(self, request: HttpRequest, pk: int, form: type[ActionForm]) -> HttpResponse:
+        self._loadable(request, pk)
+        return super().job_view(request, pk, form)
+
+    def _watch(self, calculation: Upload) -> dict[str, Any]:
+        shown, needs = super()._watch(calculation), _needs(calculation.kind)[0]
+        return shown | {"links": [link._replace(needs=needs) for link in shown["links"]]}
 
     def part_view(self, request: HttpRequest, pk: int, part: str, ending: str) -> Any:
         tables = {"faults": reports.faults_table, "changes": reports.changes_table}

@@ -103,5 +103,5 @@ def loading(actor: Actor, *, dry_run: bool = False, logged: bool = True) -> Iter
                 loaded=timezone.now(),
                 loaded_by=actor.name,
             )
-            audit.record(actor, audit.LOADED, record, record.plan_id)
+            audit.record(actor, audit.LOADED, f"{record.kind} from {record}", record.plan_id)
         transaction.set_rollback(dry_run)

@@ -91,7 +91,7 @@ def _carry_out(record: Upload, actor: Actor) -> None:
     if record.confirmed:
         record.loaded, record.loaded_by, record.content = timezone.now(), actor.name, None
         record.digest = load.files[0][1]
-        audit.record(actor, audit.LOADED, record, record.plan_id)
+        audit.record(actor, audit.LOADED, f"{record.kind} from {record}", record.plan_id)
     record.save()
 
 

@@ -84,9 +84,9 @@ def test_a_restore_keeps_figures_and_gives_no_new_record_an_old_key(db, tmp_path
     run("restore", tmp_path / "b.zip")
 
     assert figures("trend", "small") == before
-    assert Member.objects.create(plan=plan, identifier="y", **born).pk > key
     assert Member.objects.get(identifier="ZQX_0").name == "Zoë O'Quill"
     assert value()["totals"]["pvfb"] == before["valuations"][-1]["pvfb"]
+    assert Member.objects.create(plan=plan, identifier="y", **born).pk > key
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """Every address, as each kind of user. One that is not listed here fails."""
 
 import pytest
+from django.contrib.auth.models import User
 from django.db import IntegrityError
 from django.test import Client
 from django.urls import reverse
@@ -11,7 +12,7 @@ from pages.admin import url_of
 from plans.models import Basis, Figure, Member, Plan, Salary
 from retirees.models import Review
 from tests.site.everything import addresses, everything
-from tests.site.forms import complaint, saved, signed_in
+from tests.site.forms import browser_of, complaint, saved, signed_in
 from tests.support import CASES, review, run
 from valuations.models import Valuation
 
@@ -54,7 +55,7 @@ PAGES = {
     "plans_upload_template": STAFF,
     "plans_upload_part": STAFF,
     "plans_upload_reading": "CA",
-    "plans_upload_confirm": "CA",
+    **dict.fromkeys((f"plans_upload_{n}" for n in ("confirm", "cancel", "retry")), "CA"),
     "retirees_pension_estimate": STAFF,
     **dict.fromkeys(
         (f"retirees_pension_{n}" for n in ("correct", "retire", "leave", "death")), "CA"
@@ -212,3 +213,14 @@ def test_the_audit_log_says_who_changed_loaded_ran_approved_and_exported(plans):
     ]
     with pytest.raises(IntegrityError, match="append-only"):
         found.delete()
+
+
+def test_the_last_superuser_cannot_step_down(db):
+    only = User.objects.create_superuser("only")
+    browser = browser_of(only)
+
+    for switch in ("is_superuser", "is_active"):
+        assert "the only active superuser" in complaint(browser, url_of(only), **{switch: ""})
+    User.objects.create_superuser("another")
+    saved(browser, url_of(only), is_superuser="")
+    assert not User.objects.get(username="only").is_superuser

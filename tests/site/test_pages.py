@@ -15,12 +15,12 @@ from sqlalchemy import Engine, event
 
 from jobs.models import Job
 from pages.admin import url_of
-from plans.models import Basis, Figure, Member, Salary
+from plans.models import Basis, Figure, Member, Plan, Salary
 from retirees.models import Review
 from schedules.notices import notify, send_emails
 from tests.site.everything import addresses, everything
-from tests.site.forms import saved, signed_in
-from tests.support import CLERK, refused, review, run
+from tests.site.forms import complaint, saved, signed_in
+from tests.support import CLERK, PLAN, load, refused, review, run
 from valuations.running import start_valuation
 
 MARKUP = '<img src=x> </script> {{ 7|add:7 }} {% now "Y" %} #panic("x") $x$ *b*'
@@ -169,3 +169,14 @@ def test_the_report_has_its_sections_and_names_nobody(db, tmp_path):
         )
     )
     assert "ZQX_" not in text
+
+
+def test_a_new_basis_takes_an_interest_rate_and_names_a_clash_in_words(client, tmp_path):
+    load(tmp_path, PLAN)
+    form = f"/admin/plans/basis/add/?plan={Plan.objects.get().pk}"
+
+    clash = complaint(client, form, name="mine", term_real_return_ultimate="3")
+    saved(client, form, name="mine", term_interest_ultimate="7")
+
+    assert "cannot also have “Real return”" in clash
+    assert Basis.objects.get(name="mine").parsed.interest.ultimate == 0.07
