@@ -21,10 +21,9 @@ from sheets.writing import Listing, listed
 
 def page_of(job: Job) -> str:
     """That of whatever it works out, or else its own."""
-    for relation in Job._meta.related_objects:
-        if relation.one_to_one and (owner := getattr(job, str(relation.name), None)):
-            return url_of(owner)
-    return url_of(job)
+    owners = [str(each.name) for each in Job._meta.related_objects if each.one_to_one]
+    job = Job.objects.select_related(*owners).get(pk=job.pk)
+    return url_of(next(filter(None, (getattr(job, name, None) for name in owners)), job))
 
 
 class CancelForm(ActionForm):

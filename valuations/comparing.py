@@ -27,16 +27,11 @@ def in_records(first: Valuation, second: Valuation) -> Listing:
 
 
 def compare(first: Valuation, second: Valuation) -> tuple[dict[str, Any], list[Listing]]:
-    (figures, (terms, totals)), records = (
-        in_terms_and_results(first, second),
-        in_records(first, second),
-    )
+    figures, (terms, totals) = in_terms_and_results(first, second)
+    records = in_records(first, second)
     keys = [heading.key for heading in records.headings]
-    return figures | {"records": [dict(zip(keys, row, strict=True)) for row in records.rows]}, [
-        terms,
-        records,
-        totals,
-    ]
+    figures["records"] = [dict(zip(keys, row, strict=True)) for row in records.rows]
+    return figures, [terms, records, totals]
 
 
 def in_terms_and_results(

@@ -259,10 +259,11 @@ def test_amendments_own_series_and_awkward_text_survive_the_export(db, tmp_path)
 def test_every_list_and_table_of_the_site_can_be_exported(demo, client):
     for model, page in admin.site._registry.items():
         if isinstance(page, Pages) and model is not Salary:
+            count = model.objects.count()  # First, since an export adds to the audit log.
             book = openpyxl.load_workbook(
                 io.BytesIO(client.get(page.url("export", "xlsx")).getvalue())
             )
-            assert book.active.max_row == model.objects.count() + 1, model
+            assert book.active.max_row == count + 1, model
     one = client.get(reverse("admin:plans_salary_export", args=["csv"]), {"q": "00001"}).getvalue()
     assert len(one.splitlines()) == Salary.objects.filter(member__identifier="00001").count() + 1
     table = client.get(url_of(Valuation.objects.first()), {"table": 0, "ending": "csv"})

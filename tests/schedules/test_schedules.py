@@ -7,6 +7,7 @@ from django.contrib.auth.models import User
 from django.test import override_settings
 from django.urls import reverse
 
+from access.models import Grant
 from jobs import runner
 from jobs.models import Job
 from pages.admin import url_of
@@ -36,7 +37,9 @@ def schedule(first_year, *, value=False, review=True, **more):
         policy=Policy.objects.get() if review else None,
         **more,
     )
-    made.recipients.add(User.objects.create_user("ann", "ann@example.org"))
+    ann = User.objects.create_user("ann", "ann@example.org")
+    Grant.objects.create(user=ann, plan=made.plan, role="approver")
+    made.recipients.add(ann)
 
 
 def settle(day):

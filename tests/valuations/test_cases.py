@@ -4,6 +4,7 @@ import json
 
 import openpyxl
 import pytest
+from django.test import override_settings
 
 from actuarial.totals import Totals
 from actuarial.valuation import Valuer
@@ -56,8 +57,9 @@ def test_the_size_of_a_chunk_changes_nothing(sample):
     setup = read_setup(Basis.objects.get(name="funding"), Valuation.objects.get().date)
 
     valuer, totals = Valuer(setup), Totals("abc")
-    for census in read_census(Plan.objects.get(), setup.date, size=5):
-        totals.add(valuer.value(census))
+    with override_settings(CHUNK_SIZE=5):
+        for census in read_census(Plan.objects.get(), setup.date):
+            totals.add(valuer.value(census))
 
     assert totals.overall == pytest.approx(whole["totals"], rel=1e-13)
 

@@ -155,7 +155,9 @@ def test_each_year_of_the_demonstration_is_explained(demo, client):
     later, earlier = Valuation.objects.all()[:2]
     assert figures("gains", earlier.pk, later.pk)["gains"] == found[0]["gains"]
     choose = reverse("admin:valuations_valuation_choose", args=[later.pk])
-    assert "Salary only in the second" in client.get(saved(client, choose, other=earlier.pk)).text
+    compared = saved(client, choose, other=earlier.pk)
+    assert 'hx-get="?records"' in client.get(compared).text
+    assert "Salary only in the second" in client.get(f"{compared}?records").text
     book = client.get(reverse("admin:valuations_valuation_workbook", args=[later.pk]))
     assert "Expected payments" in openpyxl.load_workbook(io.BytesIO(book.getvalue()))
 
