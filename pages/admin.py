@@ -6,6 +6,7 @@ from typing import Any, cast
 from django.contrib import admin
 from django.contrib.admin.options import IncorrectLookupParameters
 from django.core.exceptions import PermissionDenied
+from django.core.paginator import Page, Paginator
 from django.db.models import DateField, Model, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -53,11 +54,22 @@ class ReadOnly:
         return False
 
 
+class KeysFirst(Paginator[Any]):
+    """Far down a long list, it is quicker to skip bare keys than whole joined rows."""
+
+    def page(self, number: int | str) -> Page[Any]:
+        page, records = super().page(number), cast(QuerySet[Any], self.object_list)
+        keys = cast(QuerySet[Any], page.object_list).values_list("pk", flat=True)
+        page.object_list = records.filter(pk__in=list(keys))
+        return page
+
+
 class Pages(Guarded):
     """An admin with pages of its own, beside the list and the form."""
 
     list_before_template = "pages/exports.html"
     list_per_page = 50
+    paginator = KeysFirst
     # It would count every row a second time.
     show_full_result_count = False
     show_facets = admin.ShowFacets.NEVER
