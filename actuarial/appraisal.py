@@ -49,9 +49,8 @@ class Appraisal:
             totals.add(valuer.value(census))
         unlimited = np.array([tier.limits is None for _, tier in self.setup.tiers])
         people = census.people
-        for who, walked in lines.walked:
-            above = who[(walked["above_pay"] > 0) & unlimited[people.tier[who]]]
-            self._above_pay += people.member_id[above].tolist()
+        above = (lines.results["above_pay"] > 0) & unlimited[people.tier]
+        self._above_pay += people.member_id[above].tolist()
         return lines
 
     def part(self) -> dict[str, Any]:

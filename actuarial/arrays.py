@@ -34,8 +34,11 @@ def each(function: Callable[..., Any], *columns: Any) -> Objects:
 
 def grouped(*columns: NDArray[Any]) -> tuple[Ints, Ints]:
     """The first record with each distinct row of some columns, and each record's group."""
-    found = [np.unique(column, return_inverse=True) for column in columns]
-    codes = np.ravel_multi_index([at for _, at in found], [max(len(v), 1) for v, _ in found])
+    varied = [column for column in columns if (column != column[:1]).any()]
+    if not varied:
+        return np.zeros(len(columns[0][:1]), np.int64), np.zeros(len(columns[0]), np.int64)
+    found = [np.unique(column, return_inverse=True) for column in varied]
+    codes = np.ravel_multi_index([at for _, at in found], [len(values) for values, _ in found])
     _, firsts, places = np.unique(codes, return_index=True, return_inverse=True)
     return firsts, places
 

@@ -1,31 +1,38 @@
 """Ages, service and plan years."""
 
 from datetime import date, timedelta
+from functools import cache
 
 import numpy as np
 
 from actuarial.arrays import Dates, Ints
 
 DAYS = "datetime64[D]"
+# The calendar repeats after 400 years.
+_CYCLE_DAYS, _CYCLE_MONTHS = 146_097, 4_800
+
+
+@cache
+def _calendar() -> tuple[Ints, Ints]:
+    """Each day's month and each month's first day. Looking them up is faster than NumPy's sums."""
+    firsts = np.arange(_CYCLE_MONTHS + 1).astype("datetime64[M]").astype(DAYS).astype(np.int64)
+    return np.repeat(np.arange(_CYCLE_MONTHS), np.diff(firsts)), firsts
 
 
 def months_and_days(days: Dates | np.datetime64) -> tuple[Ints, Ints]:
     """Each day's month, counted from 1970, and the days since that month's first."""
-    numbers = np.asarray(days, DAYS).view(np.int64)
-    low, high = (int(numbers.min()), int(numbers.max())) if numbers.size else (0, 0)
-    # A calendar is slow to work out. Where days repeat, it is done once for each.
-    if repeats := high - low < numbers.size // 2:
-        days = np.arange(low, high + 1).astype(DAYS)
-    months = days.astype("datetime64[M]")
-    found = np.asarray(months.astype(np.int64)), np.asarray((days - months).astype(np.int64))
-    return (found[0][numbers - low], found[1][numbers - low]) if repeats else found
+    numbers, (months, firsts) = np.asarray(days, DAYS).view(np.int64), _calendar()
+    cycles = numbers // _CYCLE_DAYS
+    with np.errstate(over="ignore"):  # With a day missing, the answer means nothing.
+        within = numbers - cycles * _CYCLE_DAYS
+    month = months.take(within)
+    return np.asarray(month + cycles * _CYCLE_MONTHS), np.asarray(within - firsts.take(month))
 
 
 def completed_months(start: Dates | np.datetime64, end: Dates | np.datetime64) -> Ints:
     """A month completes on the same day number or, in a month without it, on the next 1st."""
     (first, days_in), (last, days_then) = months_and_days(start), months_and_days(end)
-    with np.errstate(over="ignore"):  # With a day missing, the answer means nothing.
-        return np.asarray(last - first - (days_then < days_in), dtype=np.int64)
+    return np.asarray(last - first - (days_then < days_in), dtype=np.int64)
 
 
 def calendar_years(days: Dates) -> Ints:

@@ -127,7 +127,7 @@ class _Year:
         self.charge("data_corrections", -staying, was_active & ~is_active & (moves.cause < 0))
         for cause, source in enumerate(_EXITS):
             chance, value, lump_sum = (
-                self.spread(lines.people.key, lines.actives[name][:, cause])
+                self.spread(lines.people.key, lines.results[name][lines.roster.kept, cause])
                 for name in ("chance", "value", "lump_sum")
             )
             self.charge(source, chance * staying - moves.weight_was * value * (1 + self.interest))

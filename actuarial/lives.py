@@ -1,7 +1,6 @@
 """The annuities of the members of one tier, group and sex."""
 
 from dataclasses import replace
-from functools import cache
 
 from actuarial.annuities import Annuity, Strand, by_cohort, endowments, strands
 from actuarial.arrays import Floats
@@ -24,7 +23,8 @@ class Lives:
             self.waiting *= 1 + by_cohort(economy.pension_increase)
         # How much older a spouse is, where no birth date says.
         self.usual_gap = self.basis.spouses.husband_older * (-1 if sex == "M" else 1)
-        self.in_form = cache(self._in_form)
+        # Not functools.cache: its cycle would keep these large tables long after their use.
+        self._forms: dict[tuple[Form, int, bool], Annuity] = {}
 
     def spouse_deaths(self, gap: int) -> Floats:
         return older_by(self._spouses, gap)
@@ -33,9 +33,11 @@ class Lives:
         economy, lateness = self.economy, self.tier.lateness
         return Annuity(parts, economy.interest_retired, economy.pension_increase, lateness)
 
-    def _in_form(self, form: Form, gap: int, disabled: bool) -> Annuity:
-        deaths = self.deaths.disabled if disabled else self.deaths.retired
-        return self.annuity(strands(form, deaths, self.spouse_deaths(gap)))
+    def in_form(self, form: Form, gap: int, disabled: bool) -> Annuity:
+        if (key := (form, gap, disabled)) not in self._forms:
+            deaths = self.deaths.disabled if disabled else self.deaths.retired
+            self._forms[key] = self.annuity(strands(form, deaths, self.spouse_deaths(gap)))
+        return self._forms[key]
 
     def for_actives(self) -> list[Annuity]:
         """A member's pension in the normal form, a disability pension, and a spouse's."""

@@ -68,7 +68,7 @@ def quote(setup: Setup, census: Census, spouse_birth: date | None = None) -> Quo
     basis = setup.basis.model_copy(update={"age": "last-birthday"})
     valuer = Valuer(setup.model_copy(update={"tiers": tuple(tiers), "basis": basis}))
     members = next(valuer.classes(census.people))[0]
-    cell, life = valuer.cell(members), valuer.walk(members, census, np.array([0]))[1].life
+    cell, life = valuer.cell(members), valuer.walk(census)[1].life
 
     day = np.datetime64(setup.date)
     age, served = int(dates.completed_months(census.people.birth[0], day)), int(life.months)
@@ -109,7 +109,7 @@ def quote(setup: Setup, census: Census, spouse_birth: date | None = None) -> Quo
             for t in range(min(life.hired, -1), 0)
         ],
         salary=money(_final_average(cell, life)),
-        by_formula=float(life.earned[2 * NOW]),
+        by_formula=accrual.by_formula(cell, life, 0),
         with_late_credit=earned,
         early_factor=factor,
         account=money(exits.account(cell, life, 0)),

@@ -14,7 +14,7 @@ from actuarial.economy import NOW
 from actuarial.engine.records import Member
 from actuarial.engine.walk import Records
 from actuarial.errors import Refusal, some
-from actuarial.tables import OLDEST_LISTED, SEXES
+from actuarial.tables import AGES, OLDEST_LISTED, SEXES
 
 
 class Class(NamedTuple):
@@ -57,8 +57,10 @@ class Roster:
 
     @cached_property
     def parts(self) -> tuple[Ints, Ints]:
-        """Those who count, grouped by status, tier and group."""
-        return grouped(self.status[self.kept], self.people.tier, self.people.group)
+        """Those who count, in order of status, tier and group, and where each such part starts."""
+        places = grouped(self.status[self.kept], self.people.tier, self.people.group)[1]
+        order = np.argsort(places, kind="stable")
+        return order, np.flatnonzero(np.diff(places[order], prepend=-1))
 
     @cached_property
     def pay(self) -> tuple[Ints, Ints, Floats]:
@@ -69,28 +71,53 @@ class Roster:
         return paid.person, paid.year - self._year, paid.amount
 
     @cached_property
-    def actives(self) -> list[tuple[Class, Ints, Records]]:
-        """Each class's active members: their positions, and their records for the engine."""
+    def actives(self) -> list[tuple[Class, Records]]:
+        """Each class's active members, as the engine takes them."""
         self._refuse(
             np.flatnonzero(self.kept & ((self.ages < 0) | (self.ages > OLDEST_LISTED))),
             f"not yet born, or over {OLDEST_LISTED}",
             "Correct the birth date, or record the death.",
         )
+        # The engine has least to do when each member is like the last.
+        alike_together = np.argsort(
+            (self.ages * AGES + self.months // 12).astype(np.int16), kind="stable"
+        )
+        active = alike_together[self.status[alike_together] == ACTIVE]
         return [
-            (members, who, self.records(who))
+            (members, self.records(who))
             for members, alike in classes(self.census.people, self._groups)
-            if (who := np.flatnonzero(alike & (self.status == ACTIVE))).size
+            if (who := active[alike[active]]).size
         ]
+
+    @cached_property
+    def months(self) -> Ints:
+        """Of service, for those who are active."""
+        return dates.completed_months(self.census.people.hire, self._day)
+
+    @cached_property
+    def _birth_years(self) -> Ints:
+        return dates.calendar_years(self.census.people.birth)
+
+    @cached_property
+    def _pay_rows(self) -> Ints:
+        """Where each person's salaries start, and then where the last one's end."""
+        return np.append(np.searchsorted(self.pay[0], self.census.people.key), len(self.pay[0]))
 
     def records(self, who: Ints) -> Records:
         people, found = self.census.people, Member.array(len(who))
-        found["x"] = self.ages[who]
-        found["months"] = dates.completed_months(people.hire[who], self._day)
-        found["birth_year"] = dates.calendar_years(people.birth[who])
-        for name in ("weight", "final_pay", "social_security"):
-            found[name] = getattr(people, name)[who]
-        found["first_row"] = np.searchsorted(self.pay[0], people.key[who])
-        found["end_row"] = np.searchsorted(self.pay[0], people.key[who], side="right")
+        columns = {
+            "x": self.ages,
+            "months": self.months,
+            "birth_year": self._birth_years,
+            "weight": people.weight,
+            "final_pay": people.final_pay,
+            "social_security": people.social_security,
+            "first_row": self._pay_rows,
+            "end_row": self._pay_rows[1:],
+        }
+        for name, column in columns.items():
+            found[name] = column.take(who)
+        found["place"] = who
         self._refuse(
             who[found["months"] > 12 * found["x"]],
             "hired at birth",
@@ -106,5 +133,5 @@ class Roster:
 
     def _refuse(self, faulty: Ints, fault: str, fix: str) -> None:
         if faulty.size:
-            names = some(self.census.people.member_id[faulty].tolist())
+            names = some(self.census.people.member_id[np.sort(faulty)].tolist())
             raise Refusal(f"These members are {fault}: {names}. {fix}")

@@ -31,9 +31,10 @@ class Totals:
             self._sums[part] |= {name: np.zeros(len(_NAMES)) for name in names}
 
     def add(self, lines: Lines) -> None:
-        (firsts, places), people = lines.roster.parts, lines.people
+        (order, starts), people = lines.roster.parts, lines.people
         columns = (lines.weight, *(lines.measures[name] for name in MEASURES))
-        sums = np.array([np.bincount(places, column, len(firsts)) for column in columns])
+        sums = np.array([np.add.reduceat(column.take(order), starts) for column in columns])
+        firsts = order[starts]
         for first, status, found in zip(firsts, lines.status[firsts], sums.T, strict=True):
             self._sums["status"][STATUSES[status]] += found
             self._sums["tier"][self._tiers[people.tier[first]]] += found

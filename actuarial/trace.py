@@ -7,6 +7,7 @@ import numpy as np
 
 from actuarial.census import ACTIVE, STATUSES, Census
 from actuarial.economy import NOW, accumulate
+from actuarial.engine.accrual import by_formula
 from actuarial.engine.records import LUMP, STREAMS
 from actuarial.measures import CAUSES
 from actuarial.roster import Class
@@ -55,13 +56,13 @@ def trace(setup: Setup, census: Census) -> Trace:
 
 
 def _add_career(found: Trace, valuer: Valuer, members: Class, census: Census) -> None:
-    (member,), (life, working, exits) = valuer.walk(members, census, np.array([0]), traced=True)
-    cell, year, weight = valuer.cell(members), valuer.setup.year, float(member.weight)
+    result, (life, exits) = valuer.walk(census, traced=True)
+    cell, year, weight = valuer.cell(members), valuer.setup.year, float(life.weight)
     x, recorded = int(life.x), set(census.salaries.year.tolist())
-    found.inputs |= {"service": life.months / 12, "entry_age_rate": float(member.entry_rate)}
+    found.inputs |= {"service": life.months / 12, "entry_age_rate": float(result.entry_rate)}
     for name in ("final_pay", "social_security"):
-        if not np.isnan(member[name]):
-            found.inputs[name] = float(member[name])
+        if not np.isnan(stated := getattr(census.people, name).item()):
+            found.inputs[name] = stated
     for t in range(life.hired, life.last + 1):
         row = {
             "year": year + t,
@@ -69,14 +70,14 @@ def _add_career(found: Trace, valuer: Valuer, members: Class, census: Census) ->
             "service": max(life.months / 12 + t, 0),
             "pay": float(life.pay[NOW + t]),
             "source": "recorded" if year + t in recorded else "projected" if t >= 0 else "filled",
-            "accrued": float(life.earned[2 * (NOW + t)]),
+            "accrued": by_formula(cell, life, 2 * t),
         }
         if t >= 0:
             row |= {
-                "in_service": float(working.in_service[NOW + t]),
+                "in_service": float(life.in_service[NOW + t]),
                 "death_rate": float(cell.deaths[x, x + t]),
                 "discount": float(cell.discount[2 * (NOW + t)]),
-                "pvfs": weight * float(working.pay_value[NOW + t]),
+                "pvfs": weight * float(life.pay_value[NOW + t] * life.pay[NOW + t]),
             }
         found.years.append(row)
     for each in exits:

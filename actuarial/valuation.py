@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +14,7 @@ from actuarial.census import Census, People
 from actuarial.economy import Economy
 from actuarial.engine import records
 from actuarial.engine.cell import build_cell
-from actuarial.engine.records import Cell, Member
+from actuarial.engine.records import Cell, Result
 from actuarial.engine.run import Walked, value_members
 from actuarial.engine.walk import Records
 from actuarial.errors import Refusal
@@ -42,8 +41,8 @@ class Lines:
 
     roster: Roster
     measures: dict[str, Floats]
-    # The engine's own records of each class's active members, with their positions in the census.
-    walked: list[tuple[Ints, Records]]
+    # The engine's own record of everyone in the census. It is blank unless they are active.
+    results: Records
 
     @property
     def people(self) -> People:
@@ -57,14 +56,6 @@ class Lines:
     def weight(self) -> Floats:
         return self.roster.weights
 
-    @cached_property
-    def actives(self) -> Records:
-        """Those records, each for one person, and blank for anyone who is not active."""
-        found = Member.array(len(self.roster.kept))
-        for who, own in self.walked:
-            found[who] = own
-        return np.compress(self.roster.kept, found)
-
 
 class Valuer:
     """Values any number of chunks of one census, building each class's tables once."""
@@ -72,12 +63,15 @@ class Valuer:
     def __init__(self, setup: Setup, adjust: Callable[[Economy], Economy] | None = None) -> None:
         self.setup, self._adjust = setup, adjust or (lambda economy: economy)
         self._day = np.datetime64(setup.date)
-        self.lives = cache(self._lives)
+        self._lives: dict[Class, Lives] = {}
         self._cells: dict[Class, Cell] = {}
         self._starting: dict[Promise, Floats] = defaultdict(lambda: np.zeros((AGES, AGES)))
 
-    def _lives(self, members: Class) -> Lives:
-        return Lives(self.setup, self._adjust(self.setup.economy(members.group)), *members)
+    def lives(self, members: Class) -> Lives:
+        if members not in self._lives:
+            economy = self._adjust(self.setup.economy(members.group))
+            self._lives[members] = Lives(self.setup, economy, *members)
+        return self._lives[members]
 
     def cell(self, members: Class) -> Cell:
         if members not in self._cells:
@@ -100,14 +94,11 @@ class Valuer:
 
     def value(self, census: Census) -> Lines:
         roster, pensions, size = self.roster(census), census.pensions, len(census.people)
-        results, walked = np.zeros((size, len(ACTIVE_MEASURES))), []
-        for members, who, blank in roster.actives:
-            found = blank.view(np.uint8).copy().view(blank.dtype)  # As bytes, which is faster.
-            value_members(self.cell(members), found, *roster.pay[1:])
-            results[who] = found["measures"]
-            walked.append((who, found))
-        results *= census.people.weight[:, None]
-        measures = dict(zip(ACTIVE_MEASURES, results.T, strict=True)) | {"pensions": np.zeros(size)}
+        results, columns = Result.array(size), np.empty((len(ACTIVE_MEASURES), size))
+        for members, actives in roster.actives:
+            value_members(self.cell(members), actives, results, *roster.pay[1:])
+        np.multiply(results["measures"], census.people.weight[:, None], out=columns.T)
+        measures = dict(zip(ACTIVE_MEASURES, columns, strict=True)) | {"pensions": np.zeros(size)}
         if roster.counted.any():
             holders = census.holders()
             yearly = np.where(roster.counted, pensions.amount * pensions.weight, 0)
@@ -118,15 +109,16 @@ class Valuer:
             for name in LIABILITIES:
                 measures[name] += owed
         kept = slice(None) if roster.kept.all() else roster.kept
-        return Lines(roster, {name: measures[name][kept] for name in MEASURES}, walked)
+        return Lines(roster, {name: measures[name][kept] for name in MEASURES}, results)
 
-    def walk(
-        self, members: Class, census: Census, who: Ints, *, traced: bool = False
-    ) -> tuple[Records, Walked]:
-        """Take active members of one class through the engine, and keep the last one's working."""
-        roster = self.roster(census)
-        found = roster.records(who)
-        return found, value_members(self.cell(members), found, *roster.pay[1:], traced=traced)
+    def walk(self, census: Census, *, traced: bool = False) -> tuple[Result, Walked]:
+        """Take a census of one member through the engine as if active, and keep the working."""
+        roster, results = self.roster(census), Result.array()
+        cell, member = (
+            self.cell(next(self.classes(census.people))[0]),
+            roster.records(np.array([0])),
+        )
+        return results[0], value_members(cell, member, results, *roster.pay[1:], traced=traced)
 
     def promises(self, census: Census, counted: Flags) -> Iterator[tuple[Promise, Ints]]:
         """The pensions that count, in sets that share an annuity."""

@@ -4,48 +4,15 @@ Time t is in years from the valuation date, and h in half-years. Service is in w
 so that no threshold turns on a rounding error.
 """
 
-from math import ceil, inf, isnan
+from math import inf, isnan
 
 from actuarial.arrays import Floats, Ints
 from actuarial.economy import NOW
 from actuarial.engine import records as kinds
-from actuarial.engine.compiled import step
+from actuarial.engine.compiled import inlined, step
 from actuarial.engine.records import Cell, Formula, Life
 from actuarial.engine.social_security import benefit_on_leaving, covered_compensation
 from actuarial.tables import AGES
-
-
-@step
-def first_time(cell: Cell, life: Life, rules: int) -> int:
-    """When a member who stays in service first meets one of the first so many rules."""
-    first, service = AGES, life.months / 12
-    for rule in range(rules):
-        wait = max(
-            cell.rule_age[rule] - life.x,
-            cell.rule_service[rule] - service,
-            (cell.rule_points[rule] - life.x - service) / 2,
-        )
-        first = min(first, ceil(wait))
-    return first
-
-
-@step
-def retirement_rate(cell: Cell, life: Life, t: int) -> float:
-    if t < life.eligible:
-        return 0.0
-    if t < life.unreduced:
-        return float(cell.early_retirement[life.x + t, life.months // 12 + t])
-    return float(cell.retirement[life.x + t, life.months // 12 + t])
-
-
-@step
-def set_times(cell: Cell, life: Life, start: int) -> None:
-    life.hired = -((life.months + 11) // 12)
-    life.eligible = first_time(cell, life, cell.rules)
-    life.unreduced = first_time(cell, life, cell.unreduced_rules)
-    life.last = min(max(start, life.eligible), AGES - 2 - life.x)
-    while life.last < AGES - 2 - life.x and retirement_rate(cell, life, life.last) < 1:
-        life.last += 1
 
 
 @step
@@ -57,13 +24,13 @@ def pay_scale(cell: Cell, life: Life, t: int) -> float:
 @step
 def fill_pay(cell: Cell, life: Life, times: Ints, amounts: Floats, first: int, end: int) -> None:
     """Roll the latest salary forward, and fill each missing year from the year after it."""
-    row = end - 1
-    level = amounts[row] / pay_scale(cell, life, times[row])
-    for t in range(max(life.last, 0), life.hired - 2, -1):
-        while row >= first and times[row] >= t:
-            level = amounts[row] / pay_scale(cell, life, times[row])
-            row -= 1
-        life.pay[NOW + t] = level * pay_scale(cell, life, t)
+    start = life.hired - 1
+    for row in range(first, end):
+        stop = times[row] + 1 if row < end - 1 else max(life.last, 0) + 1
+        level = amounts[row] / pay_scale(cell, life, times[row])
+        for t in range(NOW + start, NOW + stop):
+            life.pay[t] = level * life.scale[t]
+        start = max(start, stop)
 
 
 @step
@@ -78,20 +45,26 @@ def adjust_pay(cell: Cell, life: Life, final_pay: float) -> None:
             share = (scale - today) / (then - today) if then != today else t / u
             own = now + share * (final_pay - now) if t <= u else final_pay * scale / then
             life.pay[NOW + t] = max(own, 0.0)
-    for t in range(life.hired - 1, max(life.last, 0) + 1):
-        life.pay[NOW + t] = min(life.pay[NOW + t], cell.pay_limit[NOW + t])
+    if cell.caps_pay:
+        for t in range(life.hired - 1, max(life.last, 0) + 1):
+            life.pay[NOW + t] = min(life.pay[NOW + t], cell.pay_limit[NOW + t])
+
+
+@inlined
+def last_years(life: Life, years: int, t: int) -> float:
+    """The mean pay of the last years before a time, or of as many as were worked."""
+    count = min(t - life.hired, years)
+    if count <= 0:
+        return float(life.pay[NOW + life.hired - 1])
+    return float(life.pay_before[NOW + t] - life.pay_before[NOW + t - count]) / count
 
 
 @step
 def fill_average(life: Life, years: int, within: int, average: Floats) -> None:
-    """The mean pay of the last years before each time, or of the best run of them."""
-    total, end = 0.0, max(life.last, 0) + 1
-    average[NOW + life.hired] = life.pay[NOW + life.hired - 1]
-    for t in range(life.hired + 1, end + 1):
-        total += life.pay[NOW + t - 1]
-        if t - life.hired > years:
-            total -= life.pay[NOW + t - 1 - years]
-        average[NOW + t] = max(total, 0.0) / min(t - life.hired, years)
+    """That mean at each time, or the mean of the best run of years."""
+    end = max(life.last, 0) + 1
+    for t in range(life.hired, end + 1):
+        average[NOW + t] = last_years(life, years, t)
     if within:
         for t in range(end, life.hired + years, -1):
             for earlier in range(max(life.hired + years, t - within + years), t):
@@ -158,12 +131,17 @@ def apply_formula(cell: Cell, life: Life, formula: Formula, which: int, stride: 
 def accrue(cell: Cell, life: Life) -> None:
     """Fill in B, and the member's account, from hire to the last exit."""
     end = max(life.last, 0) + 1
-    for h in range(2 * life.hired, 2 * end + 1):
-        life.earned[2 * NOW + h] = 0.0
-    halves = cell.retirement_half == 1 or cell.withdrawal_half == 1 or cell.death_half == 1
-    apply_formula(cell, life, cell.formula, 0, 1 if halves else 2)
-    if cell.has_floor:
-        apply_formula(cell, life, cell.floor, 1, 1 if halves else 2)
+    life.pay_before[NOW + life.hired] = total = 0.0
+    for t in range(NOW + life.hired, NOW + end):
+        total += life.pay[t]
+        life.pay_before[t + 1] = total
+    if not cell.plain_average:
+        for h in range(2 * life.hired, 2 * end + 1):
+            life.earned[2 * NOW + h] = 0.0
+        halves = cell.retirement_half == 1 or cell.withdrawal_half == 1 or cell.death_half == 1
+        apply_formula(cell, life, cell.formula, 0, 1 if halves else 2)
+        if cell.has_floor:
+            apply_formula(cell, life, cell.floor, 1, 1 if halves else 2)
     if cell.held_to_pay:
         fill_average(life, 3, AGES, life.best_three)
     if cell.contribution_rate:
@@ -175,14 +153,31 @@ def accrue(cell: Cell, life: Life) -> None:
             life.account[NOW + t + 1] = grown + paid * (1 + cell.account_interest * worked / 2)
 
 
-@step
+@inlined
+def by_formula(cell: Cell, life: Life, h: int) -> float:
+    """B at half-year h."""
+    if not cell.plain_average:
+        return float(life.earned[2 * NOW + h])
+    formula = cell.formula
+    pay = last_years(life, formula.years, h // 2)
+    if h % 2:
+        pay = (pay + last_years(life, formula.years, h // 2 + 1)) / 2
+    return float(min(formula.accrual[max(life.months + 6 * h, 0)], formula.most)) * pay
+
+
+@inlined
 def pension(cell: Cell, life: Life, h: int) -> float:
     """The pension earned by half-year h, with any credit for working past the normal age."""
     u = 2 * (cell.normal_age - life.x)
-    earned = float(life.earned[2 * NOW + h])
+    earned = by_formula(cell, life, h)
     if h <= u or life.months + 6 * u <= 0:
         return earned
-    at_normal = float(life.earned[2 * NOW + u])
+    return with_late_credit(cell, life, h, u, earned)
+
+
+@step
+def with_late_credit(cell: Cell, life: Life, h: int, u: int, earned: float) -> float:
+    at_normal = by_formula(cell, life, u)
     longer = (life.months + 6 * h) / (life.months + 6 * u)
     x = life.x
     factor = (cell.late_factor[x, x + h // 2] + cell.late_factor[x, x + (h + 1) // 2]) / 2

@@ -40,6 +40,8 @@ def build_cell(lives: Lives) -> Cell:
     )
     averages = all(each.formula in ("final-average", "career-average") for each in tier.formulas)
     cell.proportional_to_pay = averages and not fixed_sums and not tier.limits
+    remembers = cell.formula.within or cell.has_floor or cell.disability_projects
+    cell.plain_average = tier.benefit.formula == "final-average" and not remembers
     cell.entry_rates = np.full((AGES, AGES), np.nan)
     return cell
 
@@ -127,7 +129,8 @@ def _fill_law(cell: Cell, lives: Lives) -> None:
 
     if law.uses_social_security(lives.tier):
         law.fill_law(cell.law, setup.series, economy, setup.year, setup.set_in)
-    cell.pay_limit = limit(law.PAY_LIMIT) if limits and limits.pay else flat(np.inf)
+    if limits and limits.pay:
+        cell.caps_pay, cell.pay_limit = True, limit(law.PAY_LIMIT)
     if limits and limits.benefit != "none":
         cell.limited, cell.held_to_pay = True, limits.benefit == "private"
         cell.dollar_limit = limit(law.BENEFIT_LIMIT)

@@ -8,7 +8,7 @@ import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-from actuarial.arrays import Floats
+from actuarial.arrays import Floats, Ints
 from actuarial.economy import TIMES
 from actuarial.tables import AGES
 
@@ -26,6 +26,11 @@ def step(function: F) -> F:
     return register_jitable(error_model="numpy", _nrt=False)(function)
 
 
+def inlined(function: F) -> F:
+    """A step that is taken so often that calling it would cost as much as its work."""
+    return register_jitable(error_model="numpy", _nrt=False, forceinline=True)(function)
+
+
 class Record:
     """Declares a NumPy record, which compiled code passes as a single pointer."""
 
@@ -34,7 +39,7 @@ class Record:
     def dtype(cls) -> np.dtype[Any]:
         def layout(kind: Any) -> Any:
             if shape := get_args(kind)[1:]:
-                return np.float64, shape
+                return np.int64 if get_args(kind)[0] == Ints else np.float64, shape
             if issubclass(kind, Record):
                 return kind.dtype()
             return np.float64 if kind is float else np.int64  # Flags too, so all stay aligned.

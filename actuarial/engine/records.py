@@ -2,7 +2,7 @@
 
 from typing import Annotated, get_args
 
-from actuarial.arrays import Floats
+from actuarial.arrays import Floats, Ints
 from actuarial.economy import TIMES
 from actuarial.engine.compiled import ByHalf, ByMonth, ByTime, Grid, Record
 from actuarial.measures import ACTIVE_MEASURES, CAUSES
@@ -26,6 +26,8 @@ PVFB, PVFS, EAN, EAN_COST, PUC, PUC_COST, UC, UC_COST, PAYROLL, FIRST_PAY, OWN, 
 RULES = 2 * MOST_RULES + 1
 LONGEST_SERVICE = 63
 ByRule = Annotated[Floats, RULES]
+MOST_EXITS = len(CAUSES) * AGES
+ByExit = Annotated[Ints, MOST_EXITS]
 ByCause = Annotated[Floats, len(CAUSES)]
 
 
@@ -60,6 +62,8 @@ class Cell(Record):
     formula: Formula
     floor: Formula
     has_floor: bool
+    # B is a share of the last years' pay and no more, so it is worked out only when it is needed.
+    plain_average: bool
     law: Law
     normal_age: int
     late: int
@@ -88,6 +92,7 @@ class Cell(Record):
     death_lump_sum: float
     survivor_share: float
     survivor_if_vested: bool
+    caps_pay: bool
     pay_limit: ByTime
     limited: bool
     held_to_pay: bool
@@ -125,8 +130,9 @@ class Cell(Record):
 
 
 class Member(Record):
-    """One active member, going in and coming out."""
+    """One active member, at a place in the census."""
 
+    place: int
     x: int
     months: int
     birth_year: int
@@ -136,6 +142,10 @@ class Member(Record):
     # Their salaries are rows [first_row, end_row).
     first_row: int
     end_row: int
+
+
+class Result(Record):
+    """What the engine makes of one member, before their weight."""
 
     measures: Annotated[Floats, len(ACTIVE_MEASURES)]
     entry_rate: float
@@ -160,7 +170,21 @@ class Life(Record):
     eligible: int
     unreduced: int
     last: int
+
+    # What does not depend on pay, and so serves the next member of the same age and service.
+    followed: bool
+    scale: ByTime
+    in_service: ByTime
+    # The present value of 1 of each year's pay.
+    pay_value: ByTime
+    exits: int
+    exit_cause: ByExit
+    exit_time: ByExit
+    exit_half: ByExit
+    exit_chance: Annotated[Floats, MOST_EXITS]
+
     pay: ByTime
+    pay_before: ByTime
     average: ByTime
     level: ByTime
     best_three: ByTime
@@ -195,8 +219,3 @@ class Exit(Record):
     puc_normal_cost: float
     uc_liability: float
     uc_normal_cost: float
-
-
-class Trace(Record):
-    in_service: ByTime
-    pay_value: ByTime

@@ -10,44 +10,68 @@ import numba
 
 from actuarial import economy, measures, tables
 from actuarial.arrays import Floats, Ints
-from actuarial.engine import accrual, compiled, exits, records, social_security, walk
+from actuarial.engine import (
+    accrual,
+    compiled,
+    decrements,
+    exits,
+    memory,
+    records,
+    social_security,
+    walk,
+)
 from actuarial.engine.compiled import in_array
-from actuarial.engine.records import Cell, Exit, Life, Member, Trace
+from actuarial.engine.records import Cell, Exit, Life, Result
 from actuarial.engine.walk import Records
+
+_AHEAD = 3
 
 
 class Walked(NamedTuple):
     """The working of the last member who was valued."""
 
     life: Life
-    trace: Trace
     exits: Records
 
 
 def value_members(
-    cell: Cell, members: Records, times: Ints, amounts: Floats, *, traced: bool = False
+    cell: Cell,
+    members: Records,
+    results: Records,
+    times: Ints,
+    amounts: Floats,
+    *,
+    traced: bool = False,
 ) -> Walked:
-    """Fill in each member's results."""
-    lives, trace = Life.array(2), Trace.array()
+    """Put each member's result at their place. It is fastest in order of age and service."""
+    lives = Life.array(3)
     rows = Exit.array((len(measures.CAUSES) + 1) * tables.AGES if traced else 0)
-    _compiled()(in_array(cell), lives, members, Member.array(), times, amounts, rows, trace)
-    return Walked(lives[0], trace[0], rows[: lives[0].traced])
+    _compiled()(in_array(cell), lives, members, results, Result.array(), times, amounts, rows)
+    return Walked(lives[0], rows[: lives[0].traced])
 
 
 @cache
 def _compiled() -> Callable[..., None]:
     # Numba's cache notices a change only to this file, or to what the function closes over.
-    modules = (accrual, compiled, economy, exits, measures, records, social_security, tables, walk)
+    modules = (
+        accrual, compiled, decrements, economy, exits, measures, memory, records,
+        social_security, tables, walk,
+    )  # fmt: skip
     digest = hashlib.sha256("".join(map(inspect.getsource, modules)).encode()).digest()
     version = int.from_bytes(digest[:7]) + 1
 
     def run(
-        cells: Records, lives: Records, members: Records, spare: Records,
-        times: Ints, amounts: Floats, rows: Records, traces: Records,
+        cells: Records, lives: Records, members: Records, results: Records, spare: Records,
+        times: Ints, amounts: Floats, rows: Records,
     ) -> None:  # fmt: skip
         for i in range(len(members) if version else 0):
+            member, coming = members[i], members[min(i + _AHEAD, len(members) - 1)]
+            memory.prefetch(results, coming.place)
+            for row in (coming.first_row, coming.end_row - 1):
+                memory.prefetch(times, row)
+                memory.prefetch(amounts, row)
             walk.value_member(
-                cells[0], lives[0], lives[1], members[i], spare[0], times, amounts, rows, traces[0]
+                cells[0], lives, member, results[member.place], spare[0], times, amounts, rows
             )
 
     # It frees the GIL, so that a job's heartbeat goes on beside it.

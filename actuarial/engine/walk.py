@@ -1,4 +1,4 @@
-"""One member, year by year, adding up each way of leaving."""
+"""One member: adding up each way of leaving, under every cost method."""
 
 from math import isnan
 from typing import Any
@@ -7,12 +7,11 @@ from numpy.typing import NDArray
 
 from actuarial.arrays import Floats, Ints
 from actuarial.economy import NOW
-from actuarial.engine import accrual, exits
-from actuarial.engine.compiled import step
+from actuarial.engine import accrual, decrements, exits
+from actuarial.engine.compiled import inlined, step
 from actuarial.engine.exits import Award
 from actuarial.engine.records import (
     BY_CAUSE,
-    DEATH,
     DISABILITY,
     EAN,
     EAN_COST,
@@ -31,9 +30,8 @@ from actuarial.engine.records import (
     Cell,
     Life,
     Member,
-    Trace,
+    Result,
 )
-from actuarial.tables import AGES
 
 Records = NDArray[Any]
 
@@ -49,16 +47,16 @@ def note_start(cell: Cell, life: Life, stream: int, starts: int, h: int, value: 
         cell.starting[stream, x, x + (h + 1) // 2] += life.weight * value / 2
 
 
-@step
+@inlined
 def add_exit(
-    cell: Cell, life: Life, member: Member, rows: Records,
+    cell: Cell, life: Life, result: Result, rows: Records,
     cause: int, h: int, chance: float, earned: float, award: Award,
 ) -> float:  # fmt: skip
     """Count an exit at half-year h under every cost method. Gives its present value."""
     discounted = chance * float(cell.discount[2 * NOW + h])
     each_unit, lump_sum = discounted * award.annuity, discounted * award.lump_sum
     value = each_unit * exits.yearly(award, earned) + lump_sum
-    out = member.measures
+    out = result.measures
     out[PVFB] += value
     if life.weight == 0 or (value == 0 and each_unit * award.share == 0):
         return value
@@ -95,9 +93,9 @@ def add_exit(
     return value
 
 
-@step
+@inlined
 def leave(
-    cell: Cell, life: Life, member: Member, rows: Records, cause: int, t: int, h: int, chance: float
+    cell: Cell, life: Life, result: Result, rows: Records, cause: int, t: int, h: int, chance: float
 ) -> None:
     """Count those who leave by one cause in year t."""
     earned, value, alone = accrual.pension(cell, life, h), 0.0, chance
@@ -117,115 +115,81 @@ def leave(
             if exits.worth(spouse, earned) > exits.worth(award, earned):
                 spouse = exits.with_sum(spouse, extra)
                 alone = chance * (1 - cell.married)
-                value = add_exit(cell, life, member, rows, cause, h, chance - alone, earned, spouse)
+                value = add_exit(cell, life, result, rows, cause, h, chance - alone, earned, spouse)
         award = exits.with_sum(award, extra)
-    value += add_exit(cell, life, member, rows, cause, h, alone, earned, award)
+    value += add_exit(cell, life, result, rows, cause, h, alone, earned, award)
     if t == 0 and life.weight:
-        member.chance[cause], member.value[cause], member.lump_sum[cause] = chance, value, lump_sum
+        result.chance[cause], result.value[cause], result.lump_sum[cause] = chance, value, lump_sum
 
 
 @step
-def walk(cell: Cell, life: Life, member: Member, start: int, rows: Records, trace: Trace) -> None:
-    """Follow someone who is in service at time `start`."""
-    out, staying = member.measures, 1.0
+def walk(cell: Cell, life: Life, result: Result, start: int, rows: Records) -> None:
+    """Value the exits and the pay of someone who is in service at time `start`."""
+    out, pay = result.measures, 0.0
     for measure in range(len(out)):
         out[measure] = 0.0
-    pays_on_death = cell.death_service < AGES or cell.contribution_rate > 0
-    for t in range(start, life.last + 1):
-        age, served, h = life.x + t, life.months + 12 * t, 2 * t
-        service, at_start, to_the_end, withdrawal = served // 12, staying, 0.0, 0.0
-        if len(rows):
-            trace.in_service[NOW + t] = staying
-        if t >= life.eligible:
-            rate = accrual.retirement_rate(cell, life, t)
-            # A retirement that is certain falls on the birthday, whatever the timing.
-            half = cell.retirement_half if rate < 1 else 0
-            if rate > 0:
-                leave(cell, life, member, rows, RETIREMENT, t, h + half, staying * rate)
-            to_the_end = staying * rate if half == 2 else 0.0
-            staying *= 1 - rate
-            at_start = at_start if half else staying
-        else:
-            withdrawal = cell.withdrawal[age, service]
-        if cell.withdrawal_half == 0 and withdrawal > 0:
-            leave(cell, life, member, rows, WITHDRAWAL, t, h, staying * withdrawal)
-            at_start = staying = staying * (1 - withdrawal)
-            withdrawal = 0.0
-
-        dying = staying * cell.deaths[life.x, age]
-        disabled = (staying - dying) * cell.disability[age, service]
-        leaving = (staying - dying - disabled) * withdrawal
-        staying -= dying + disabled + leaving
-        if dying > 0 and (pays_on_death or t == 0):
-            leave(cell, life, member, rows, DEATH, t, h + cell.death_half, dying)
-        if disabled > 0:
-            leave(cell, life, member, rows, DISABILITY, t, h + cell.death_half, disabled)
-        if leaving > 0 and (cell.vested[served + 12] > 0 or cell.contribution_rate > 0 or t == 0):
-            leave(cell, life, member, rows, WITHDRAWAL, t, h + cell.withdrawal_half, leaving)
-
-        paid = at_start * cell.discount[2 * NOW + h]
-        if cell.mid_year_pay:
-            paid = (paid + (staying + to_the_end) * cell.discount[2 * NOW + h + 2]) / 2
-        paid *= life.pay[NOW + t]
-        out[PVFS] += paid
-        if t == 0:
-            out[FIRST_PAY] = paid
-        if len(rows):
-            trace.pay_value[NOW + t] = paid
+    for n in range(life.exits):
+        cause, t, h = life.exit_cause[n], life.exit_time[n], life.exit_half[n]
+        leave(cell, life, result, rows, cause, t, h, life.exit_chance[n])
+    for t in range(NOW + start, NOW + life.last + 1):
+        pay += life.pay_value[t] * life.pay[t]
+    out[PVFS] = pay
+    if start <= 0 <= life.last:
+        out[FIRST_PAY] = life.pay_value[NOW] * life.pay[NOW]
 
 
 @step
 def entry_age_rate(
-    cell: Cell, life: Life, like: Member, years: int, pay: float, final_pay: float,
-    rows: Records, trace: Trace,
-) -> float:  # fmt: skip
+    cell: Cell, life: Life, member: Member, like: Result, years: int, pay: float, rows: Records
+) -> float:
     """pvfb / pvfs at entry, for someone of this age and pay with exactly these years of service."""
+    x, final_pay = member.x, member.final_pay
     if cell.proportional_to_pay and isnan(final_pay):
-        if not isnan(cell.entry_rates[life.x, years]):
-            return float(cell.entry_rates[life.x, years])
+        if not isnan(cell.entry_rates[x, years]):
+            return float(cell.entry_rates[x, years])
         pay = 1.0
-    life.months, life.weight = 12 * years, 0.0
-    accrual.set_times(cell, life, -years)
-    for t in range(life.hired - 1, max(life.last, 0) + 1):
-        life.pay[NOW + t] = (
-            pay * accrual.pay_scale(cell, life, t) / accrual.pay_scale(cell, life, 0)
-        )
+    life.birth_year, life.social_security = member.birth_year, member.social_security
+    decrements.begin(cell, life, x, 12 * years, -years)
+    for t in range(NOW + life.hired - 1, NOW + max(life.last, 0) + 1):
+        life.pay[t] = pay * life.scale[t] / life.scale[NOW]
     accrual.adjust_pay(cell, life, final_pay)
     accrual.accrue(cell, life)
-    walk(cell, life, like, -years, rows[:0], trace)
+    walk(cell, life, like, -years, rows[:0])
     rate = float(like.measures[PVFB] / like.measures[PVFS]) if like.measures[PVFS] > 0 else 0.0
     if isnan(final_pay):
-        cell.entry_rates[life.x, years] = rate
+        cell.entry_rates[x, years] = rate
     return rate
 
 
 @step
 def value_member(
-    cell: Cell, life: Life, entrant: Life, member: Member, like: Member,
-    times: Ints, amounts: Floats, rows: Records, trace: Trace,
+    cell: Cell, lives: Records, member: Member, result: Result, like: Result,
+    times: Ints, amounts: Floats, rows: Records,
 ) -> None:  # fmt: skip
-    for each in (life, entrant):
-        each.x, each.birth_year = member.x, member.birth_year
-        each.social_security = member.social_security
-    life.months, life.weight = member.months, member.weight
-    accrual.set_times(cell, life, 0)
+    """`lives` are the member's own, and those of entrants with the whole years on either side."""
+    life = lives[0]
+    life.birth_year, life.social_security = member.birth_year, member.social_security
+    life.weight = member.weight
+    decrements.begin(cell, life, member.x, member.months, 0)
     accrual.fill_pay(cell, life, times, amounts, member.first_row, member.end_row)
     pay = life.pay[NOW]
     accrual.adjust_pay(cell, life, member.final_pay)
     accrual.accrue(cell, life)
     for h in range(3):
         life.so_far[h] = accrual.pension(cell, life, h)
-    walk(cell, life, member, 0, rows, trace)
-    member.above_pay = life.earned[2 * (NOW + life.last)] > life.pay[NOW + life.last - 1] > 0
+    walk(cell, life, result, 0, rows)
+    result.above_pay = (
+        accrual.by_formula(cell, life, 2 * life.last) > life.pay[NOW + life.last - 1] > 0
+    )
 
     years, part, rate = member.months // 12, member.months % 12 / 12, 0.0
-    for k, share in ((years, 1 - part), (years + 1, part)):
+    for more, share in ((0, 1 - part), (1, part)):
         if share > 0 and pay > 0:
             rate += share * entry_age_rate(
-                cell, entrant, like, k, pay, member.final_pay, rows, trace
+                cell, lives[1 + more], member, like, years + more, pay, rows
             )
-    out = member.measures
-    member.entry_rate, member.accrued = rate, life.so_far[0]
+    out = result.measures
+    result.entry_rate, result.accrued = rate, life.so_far[0]
     out[PAYROLL] = life.pay[NOW]
     out[OWN] = cell.contribution_rate * out[FIRST_PAY]
     out[EAN] = out[PVFB] - rate * out[PVFS]

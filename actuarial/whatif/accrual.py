@@ -3,10 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
-import numpy as np
-
 from actuarial.arrays import Floats
 from actuarial.economy import NOW
+from actuarial.engine.accrual import by_formula
 from actuarial.errors import Refusal
 from actuarial.roster import Class
 from actuarial.setup import Setup
@@ -34,17 +33,19 @@ class Career:
         if age >= normal:
             raise Refusal(f"The entry age must be under the normal age, {normal}.")
         self.setup = with_basis(retirement_only(setup), retirement=normal, early_retirement=None)
-        self.years, self._valuer, self._class = normal - age, Valuer(self.setup), Class(0, "", sex)
+        self.years, self._valuer = normal - age, Valuer(self.setup)
+        self._cell = self._valuer.cell(Class(0, "", sex))
 
     def annuities(self) -> Floats:
         """At each time: the value of 1 a year from the normal age."""
-        row: Floats = self._valuer.cell(self._class).deferred_annuity[self.age]
+        row: Floats = self._cell.deferred_annuity[self.age]
         return row[self.age : self.age + self.years + 1]
 
     def on_the_scale(self, pay: float) -> list[Year]:
         census = census_of(self.setup, [Model(self.age, 0, {0: pay}, self.sex)])
-        life = self._valuer.walk(self._class, census, np.zeros(1, np.int64))[1].life
-        earned, worth = life.earned[2 * NOW :: 2], self.annuities()
+        life = self._valuer.walk(census)[1].life
+        earned = [by_formula(self._cell, life, 2 * t) for t in range(self.years + 1)]
+        worth = self.annuities()
         return [
             Year(life.pay[NOW + t], earned[t + 1], (earned[t + 1] - earned[t]) * worth[t])
             for t in range(self.years)
@@ -55,7 +56,7 @@ class Career:
         served = len(pays)
         history = {t - served: pay for t, pay in enumerate(pays)}
         census = census_of(self.setup, [Model(self.age + served, served, history, self.sex)])
-        return float(self._valuer.walk(self._class, census, np.zeros(1, np.int64))[0]["accrued"][0])
+        return float(self._valuer.walk(census)[0].accrued)
 
     def pay_for(self, total: float, earlier: Sequence[float], worth: float) -> float | None:
         """The year's pay that, with the whole pension at so much for each 1, comes to a total."""

@@ -69,11 +69,11 @@ def _vested(valuer: Valuer, census: Census, maximum: float) -> tuple[Floats, Flo
     accrued, kept, yearly = np.zeros(size), np.ones(size), np.zeros(size)
     accrued[lines.roster.kept] = lines.measures["uc_liability"]
     yearly[lines.roster.kept] = lines.measures["pensions"] / lines.weight
-    for (members, *_), (who, found) in zip(lines.roster.actives, lines.walked, strict=True):
-        cell = valuer.cell(members)
+    for members, found in lines.roster.actives:
+        cell, who = valuer.cell(members), found["place"]
         # Whoever has reached the normal age is vested, whatever their service.
         kept[who] = np.where(found["x"] >= cell.normal_age, 1, cell.vested[found["months"]])
-        yearly[who] = found["accrued"] * kept[who]
+        yearly[who] = lines.results["accrued"][who] * kept[who]
     within = np.divide(maximum, yearly, out=np.ones(size), where=yearly > maximum)
     return accrued, accrued * kept, accrued * kept * within
 

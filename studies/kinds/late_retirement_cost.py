@@ -4,6 +4,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from actuarial.census import ACTIVE
 from actuarial.engine.records import PAYROLL, PVFB
 from actuarial.errors import Refusal
 from actuarial.funding import ratio
@@ -72,18 +73,12 @@ def _typical(options: Options, inputs: Inputs, tier: int) -> tuple[int, late.Car
     """The tier's mean age and career, with each member counted by the value of their benefits."""
     valuer, sums = Valuer(inputs.setup), np.zeros(5)
     for census in inputs.chunks():
-        people = census.people
-        for who, found in valuer.value(census).walked:
-            weights = (
-                (found["measures"][:, PVFB] + 1e-9) * found["weight"] * (people.tier[who] == tier)
-            )
-            traits = (
-                found["x"],
-                found["months"] / 12,
-                found["measures"][:, PAYROLL],
-                people.sex[who] == "M",
-            )
-            sums += [weights.sum(), *(weights @ each for each in traits)]
+        people, lines = census.people, valuer.value(census)
+        roster, found = lines.roster, lines.results["measures"]
+        chosen = (roster.status == ACTIVE) & (people.tier == tier)
+        weights = ((found[:, PVFB] + 1e-9) * people.weight)[chosen]
+        traits = (roster.ages, roster.months / 12, found[:, PAYROLL], people.sex == "M")
+        sums += [weights.sum(), *(weights @ each[chosen] for each in traits)]
     age, service, pay, men = sums[1:] / sums[0]
     normal = inputs.setup.tiers[tier][1].normal_age
     career = late.Career(

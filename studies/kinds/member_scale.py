@@ -48,8 +48,8 @@ def run(options: Options, inputs: Inputs, findings: Findings) -> None:
         own: Census = replace(
             census, people=replace(census.people, final_pay=np.array([final_pay]))
         )
-        found, working = valuer.walk(members, own, np.zeros(1, np.int64))
-        return float(found["measures"][0, PVFB]), working.life
+        found, working = valuer.walk(own)
+        return float(found.measures[PVFB]), working.life
 
     (before, usual), (after, own) = walked(np.nan), walked(options.final_pay)
     pay, (now, then) = usual.pay[NOW], (pay_scale(cell, usual, t) for t in (0, wait))

@@ -3,7 +3,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from actuarial.dates import completed_months, nearest_years, plan_year
+from actuarial.dates import completed_months, months_and_days, nearest_years, plan_year
 
 
 @pytest.mark.parametrize(
@@ -29,3 +29,12 @@ def test_six_months_round_up():
 def test_a_plan_year_is_named_for_its_start():
     assert plan_year(date(2024, 8, 31), "09-01") == 2023
     assert plan_year(date(2024, 9, 1), "09-01") == 2024
+
+
+def test_months_and_days_agree_with_pythons_calendar_over_several_centuries():
+    days = np.arange("1500-01-01", "2500-01-01", 13, dtype="datetime64[D]")
+
+    months, days_in = months_and_days(days)
+
+    expected = [(12 * (day.year - 1970) + day.month - 1, day.day - 1) for day in days.tolist()]
+    assert list(zip(months.tolist(), days_in.tolist(), strict=True)) == expected

@@ -1,5 +1,6 @@
 """Properties of the engine, on seeded plans and members."""
 
+import gc
 from datetime import date
 from random import Random
 from typing import get_args
@@ -181,6 +182,27 @@ def any_members(random):
 
 
 @seeds
+def test_a_member_is_valued_alike_alone_and_among_others_of_the_same_age_and_service(seed):
+    random = Random(seed)
+    valuer = Valuer(plan := any_full_plan(random))
+    people = [
+        active(age, years + random.randrange(12) / 12, random.uniform(2e4, 4e5), tier=tier)
+        | {"final_pay": random.choice([np.nan, 1e5])}
+        for age in (30, 54, 66)
+        for years in (0, 4, 7)
+        for tier in (0, 0, 0, 2, 2, 2)
+    ]
+
+    together = measures(plan, *people)
+
+    for place, person in enumerate(people):
+        alone = valuer.value(census(person)).measures
+        assert {name: together[name][place] for name in alone} == {
+            name: column[0] for name, column in alone.items()
+        }
+
+
+@seeds
 def test_discounting_the_expected_payments_gives_the_present_value(seed):
     random = Random(seed)
     plan = any_full_plan(random)
@@ -244,3 +266,15 @@ def test_expected_payments_and_duration_of_one_pension():
     assert found["sensitivity"]["one_point_higher"]["pvfb"] == pytest.approx(
         200 / 1.01 + 100 / 1.01**2
     )
+
+
+def test_an_appraisals_tables_are_freed_without_the_garbage_collector():
+    random = Random(0)
+    appraisal = Appraisal(any_full_plan(random))
+    appraisal.add(census(*any_members(random)))
+    appraisal.part()
+    gc.collect()
+
+    del appraisal
+
+    assert gc.collect() == 0
