@@ -5,6 +5,7 @@ from django.contrib import admin
 from django.test import Client
 from django.urls import reverse
 
+from access.models import Grant
 from pages.admin import url_of
 from pages.term_forms import nested
 from plans.models import Basis, Figure, Member, Plan, RateTable, Series, Tier
@@ -91,6 +92,7 @@ def test_a_plan_can_be_set_up_on_forms_alone(client):
         f"term_mortality_{a}_{b}": "q" for a in ("active", "retired") for b in ("male", "female")
     }
     rates = {f"term_{name}_ultimate": "0" for name in ("inflation", "real_return", "productivity")}
+    rates |= {f"term_{name}_ultimate": "" for name in ("interest", "salary")}
     rates |= {f"term_mortality_improvement_{key}": "" for key in ("male", "female", "base_year")}
     saved(client, add(Basis), plan=plan, name="funding", **tables, **rates)
     pay = {"salary_set-TOTAL_FORMS": 1, "salary_set-0-year": 2025, "salary_set-0-amount": "9"}
@@ -98,6 +100,13 @@ def test_a_plan_can_be_set_up_on_forms_alone(client):
     saved(client, add(Member), plan=plan, identifier="007", sex="F", **dates, **pay)
 
     assert value("new")["totals"]["pvfb"] == pytest.approx(12_000 * (2 - 11 / 24))
+
+
+@pytest.mark.parametrize(
+    ("model", "field"), [(Member, "sex"), (RateTable, "kind"), (Grant, "role")]
+)
+def test_a_required_choice_is_never_made_for_the_user(sample, client, model, field):
+    assert Fields(client.get(add(model)).text).values[field] == ""
 
 
 def test_a_table_in_use_cannot_be_deleted(sample, client):
