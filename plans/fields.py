@@ -1,12 +1,14 @@
-"""Money in the database: whole cents, because SQLite would hold a decimal as a float."""
+"""The records' fields. Money is whole cents, because SQLite would hold a decimal as a float."""
 
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
+from actuarial.dates import is_month_day
 from actuarial.money import as_cents, from_cents
 from pages import forms
 from sheets.cells import FIRST_YEAR, LARGEST_WEIGHT, LAST_YEAR
@@ -42,3 +44,8 @@ class Cents(models.Field[Any, Any]):
 
     def formfield(self, *args: Any, **kwargs: Any) -> Any:
         return super().formfield(**{**kwargs, "form_class": forms.MoneyField})
+
+
+def validate_month_day(text: str) -> None:
+    if not is_month_day(text):
+        raise ValidationError("Write a month and a day that every year has, such as 07-01.")

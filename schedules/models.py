@@ -4,7 +4,8 @@ from django.db import models
 from django.utils import timezone
 
 from jobs.models import Job
-from plans.models import YEAR_LIMITS, Basis, Plan, Record, validate_month_day
+from plans.fields import validate_month_day
+from plans.models import YEAR_LIMITS, Basis, Plan, Record
 from retirees.models import Policy
 
 

@@ -6,7 +6,6 @@ from django.conf import settings
 from django.db import migrations, models
 
 import plans.fields
-import plans.models
 
 
 class Migration(migrations.Migration):
@@ -114,7 +113,7 @@ class Migration(migrations.Migration):
                         default="01-01",
                         help_text="Month-day. A plan year is named for the calendar year in which it starts.",
                         max_length=5,
-                        validators=[plans.models.validate_month_day],
+                        validators=[plans.fields.validate_month_day],
                         verbose_name="plan year starts",
                     ),
                 ),
@@ -193,7 +192,7 @@ class Migration(migrations.Migration):
                         default="01-01",
                         help_text="Month-day. A plan year is named for the calendar year in which it starts.",
                         max_length=5,
-                        validators=[plans.models.validate_month_day],
+                        validators=[plans.fields.validate_month_day],
                         verbose_name="plan year starts",
                     ),
                 ),

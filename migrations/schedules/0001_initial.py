@@ -5,7 +5,7 @@ import simple_history.models
 from django.conf import settings
 from django.db import migrations, models
 
-import plans.models
+import plans.fields
 import schedules.models
 
 
@@ -59,7 +59,7 @@ class Migration(migrations.Migration):
                         default="11-01",
                         help_text="Month-day, in the year reviewed. Social Security's figures appear in October.",
                         max_length=5,
-                        validators=[plans.models.validate_month_day],
+                        validators=[plans.fields.validate_month_day],
                         verbose_name="draft the review on",
                     ),
                 ),
@@ -196,7 +196,7 @@ class Migration(migrations.Migration):
                         default="11-01",
                         help_text="Month-day, in the year reviewed. Social Security's figures appear in October.",
                         max_length=5,
-                        validators=[plans.models.validate_month_day],
+                        validators=[plans.fields.validate_month_day],
                         verbose_name="draft the review on",
                     ),
                 ),

@@ -1,3 +1,3 @@
 """The pages of pensions, policies and reviews."""
 
-from retirees.admin import pensions, replays, reviews  # noqa: F401
+from retirees.admin import pensions, policies, replays, reviews  # noqa: F401

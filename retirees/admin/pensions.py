@@ -1,7 +1,6 @@
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
-from urllib.parse import urlencode
 
 from django import forms
 from django.contrib import admin, messages
@@ -13,40 +12,17 @@ from django.utils import timezone
 
 from jobs.actors import Actor
 from pages.admin import RecordAdmin, money_column, url_of
-from pages.blocks import Block, Chart, Charts, Link, Links, Note
+from pages.blocks import Block, Chart, Charts, Link, Note
 from pages.forms import ActionForm, MoneyField
-from plans.admin.terms import RecordForm, TermsAdmin
+from plans.admin.terms import RecordForm
 from plans.models import Member
 from retirees import ledger
 from retirees.admin.events import EVENTS
 from retirees.admin.ledger import ledger_table
 from retirees.exporting import pensions_file
-from retirees.models import Kind, Pension, Policy
-from retirees.ready import READY, ready_policy
+from retirees.models import Kind, Pension
 from retirees.worth import worth_by_year
 from sheets.writing import Listing
-
-
-@admin.register(Policy)
-class PolicyAdmin(TermsAdmin):
-    list_display = ["name", "plan", "measured_from"]
-
-    def measured_from(self, policy: Policy) -> str:
-        return str(policy.parsed.from_year or "Each retirement")
-
-    def _ready(self, request: HttpRequest) -> str:
-        return name if (name := request.GET.get("ready", "")) in READY else next(iter(READY))
-
-    def starting_point(self, request: HttpRequest) -> Policy:
-        return Policy(terms=ready_policy(self._ready(request), timezone.localdate().year).stored())
-
-    def get_changeform_initial_data(self, request: HttpRequest) -> Any:
-        return {"name": self._ready(request)} | super().get_changeform_initial_data(request)
-
-    def blocks_for_new(self) -> list[Block]:
-        return [
-            Links([Link(name, f"?{urlencode({'ready': name})}") for name in READY], "Start from")
-        ]
 
 
 def worth_blocks(pension: Pension) -> list[Block]:

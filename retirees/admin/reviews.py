@@ -1,10 +1,8 @@
-from collections.abc import Sequence
 from functools import partial
 from typing import Any
 from urllib.parse import urlencode
 
-from django import forms
-from django.contrib import admin, messages
+from django.contrib import admin
 from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import URLPattern, reverse
 from django.utils import timezone
@@ -12,19 +10,17 @@ from django.utils import timezone
 from actuarial.errors import Refusal
 from jobs.actors import Actor
 from jobs.pages import CalculationAdmin
-from pages.admin import searched, url_of
-from pages.blocks import Block, Figure, Figures, Link, Links, Note, Table
+from pages.admin import searched
+from pages.blocks import Block, Link, Links, Note, Table
 from pages.downloads import download, pdf
-from pages.forms import ActionForm
 from pages.rights import INDIVIDUALS
-from plans.admin.choices import TermsChoice
-from retirees import approval, results
-from retirees.approval import approve, obstacle, reject
-from retirees.drafting import start_review
+from retirees import results
+from retirees.admin.review_forms import DECISIONS, StartForm, headline
+from retirees.approval import obstacle
 from retirees.indexes import current_figures, revisions
 from retirees.inputs import Setup
 from retirees.letters import BATCH, letters_pdf
-from retirees.models import Policy, Review, Status
+from retirees.models import Review, Status
 from retirees.payroll import first_payroll, payroll_file
 from sheets.writing import Listing
 from store.lines import Lines
@@ -35,98 +31,6 @@ _SHOWN = [
     "member_id", "pension_before", "target_pension", "pension_after", "increase", "ratio_held",
     "ratio_after", "measured_from", "limited_by", "flagged", "exception",
 ]  # fmt: skip
-
-
-class StartForm(ActionForm):
-    title = "Draft a yearly review"
-    button = "Draft the review"
-
-    policy = TermsChoice(Policy, label="Plan and policy")
-    year = forms.IntegerField(
-        initial=lambda: timezone.localdate().year,
-        help_text="The year whose changes are passed on. The increase is paid from the next.",
-    )
-
-    def prepare(self) -> None:
-        TermsChoice.offer(self, "policy")
-
-    def blocks(self) -> Sequence[Block]:
-        return [Note("A draft changes no pension. It replaces any other draft for the same year.")]
-
-    def act(self) -> str:
-        data = self.cleaned_data
-        return url_of(start_review(data["policy"], data["year"], Actor.of(self.request)))
-
-
-def headline(figures: dict[str, Any]) -> Figures:
-    return Figures(
-        [
-            Figure(
-                "Pensions increased",
-                figures["increased"],
-                "number",
-                f"Of {figures['retirees']:,} reviewed, from {figures['effective']}.",
-            ),
-            Figure("Yearly total before", figures["total_before"], "money"),
-            Figure("Yearly total after", figures["total_after"], "money"),
-            Figure("Average increase", figures["increase"], "rate"),
-            Figure(
-                "Replacement ratio",
-                figures["ratio_after"],
-                "rate",
-                "Pension and Social Security, over final pay grown with wages.",
-            ),
-        ]
-    )
-
-
-class DecisionForm(ActionForm):
-    permissions = ["retirees.approve_review"]
-
-
-class ApproveForm(DecisionForm):
-    title = "Approve this review"
-    button = "Approve and raise the pensions"
-
-    def blocks(self) -> Sequence[Block]:
-        return [headline(results.figures_of([self.record])[0])]
-
-    def act(self) -> str:
-        approve(self.record, Actor.of(self.request))
-        messages.success(self.request, "The increases are on the pensions' ledgers.")
-        return url_of(self.record)
-
-
-class RejectForm(DecisionForm):
-    title = "Reject this review"
-    button = "Reject it"
-
-    reason = forms.CharField(max_length=1000, help_text="The preparer will see this.")
-
-    def act(self) -> str:
-        reject(self.record, self.cleaned_data["reason"], Actor.of(self.request))
-        return url_of(self.record)
-
-
-class ReverseForm(DecisionForm):
-    title = "Reverse this review"
-    button = "Take the increases back"
-
-    reason = forms.CharField(max_length=1000, help_text="It is shown on each pension's ledger.")
-
-    def blocks(self) -> Sequence[Block]:
-        text = (
-            "Each increase gets a counter-entry from its own date. Tell payroll: nothing is "
-            "recovered here."
-        )
-        return [Note(text, "warning"), headline(results.figures_of([self.record])[0])]
-
-    def act(self) -> str:
-        approval.reverse(self.record, self.cleaned_data["reason"], Actor.of(self.request))
-        return url_of(self.record)
-
-
-_DECISIONS = {"approve": ApproveForm, "reject": RejectForm, "reverse": ReverseForm}
 
 
 @admin.register(Review)
@@ -147,7 +51,7 @@ class ReviewAdmin(CalculationAdmin):
         return [
             *(
                 self.route(f"<int:pk>/{name}/", partial(self.decide_view, name=name), name)
-                for name in _DECISIONS
+                for name in DECISIONS
             ),
             self.route("<int:pk>/payroll.<str:ending>", self.payroll_view, "payroll", INDIVIDUALS),
             self.route(
@@ -160,7 +64,7 @@ class ReviewAdmin(CalculationAdmin):
         ]
 
     def decide_view(self, request: HttpRequest, pk: int, name: str) -> HttpResponse:
-        return self.form_page(request, _DECISIONS[name], self.finished(request, pk))
+        return self.form_page(request, DECISIONS[name], self.finished(request, pk))
 
     def payroll_view(self, request: HttpRequest, pk: int, ending: str) -> Any:
         try:

@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 from typing import Any
+from urllib.parse import urlencode
 
 from django.contrib import admin
-from django.http import HttpRequest
+from django.http import HttpRequest, QueryDict
 from django.urls import reverse
 
+from actuarial.errors import Refusal
 from jobs.pages import CalculationAdmin
 from pages.blocks import Block, Chart, Charts, Link, Note, Table
+from plans.models import Basis, Plan
 from sheets.writing import Heading, Listing
 from valuations import backfilling
 from valuations.admin.forms import BackfillForm
@@ -107,7 +110,7 @@ def _review_charts(rows: Sequence[Row]) -> list[Chart]:
     ]
 
 
-def trend_blocks(trend: Trend) -> list[Block]:
+def _blocks(trend: Trend) -> list[Block]:
     valued, gains, reviewed = trend.valuations, trend.gains, trend.reviews
     if not valued and not reviewed:
         return [Note("There is no trend yet. Each valuation and review adds a point to it.")]
@@ -159,3 +162,29 @@ class BackfillAdmin(CalculationAdmin):
 
     def result_blocks(self, request: HttpRequest, calculation: Backfill) -> list[Block]:
         return [Table(self.lines(calculation))]
+
+
+def trend_page(plan: Plan, asked: QueryDict) -> tuple[list[Link], list[Block]]:
+    bases = list(Basis.objects.filter(plan=plan, valuation__isnull=False).distinct())
+    shown = next((basis for basis in bases if basis.name == asked.get("basis")), None)
+    constant = asked.get("dollars") == "constant"
+    try:
+        blocks = _blocks(Trend.of(plan, shown, constant=constant))
+    except Refusal as refusal:
+        blocks = [Note(str(refusal), "error")]
+
+    def link(label: str, basis: Basis | None, real: bool, chosen: bool) -> Link:
+        query = {"basis": basis or "", "dollars": "constant" * real}
+        return Link(label, f"?{urlencode({k: v for k, v in query.items() if v})}", chosen)
+
+    links = [
+        link("Dollars of the day", shown, False, not constant),
+        link("Constant dollars", shown, True, constant),
+    ]
+    for basis in (None, *bases) if len(bases) > 1 else ():
+        links.append(
+            link(f"Only basis {basis}" if basis else "Official", basis, constant, basis == shown)
+        )
+    backfill = f"{reverse('admin:valuations_backfill_add')}?plan={plan.code}"
+    links.append(Link("Back-fill past years", backfill, needs="valuations.add_backfill"))
+    return links, blocks

@@ -13,19 +13,18 @@ from pages.blocks import Block, Chart, Charts, Figure, Figures, Later, Link, Not
 from pages.downloads import download, pdf
 from pages.rights import INDIVIDUALS
 from plans.admin.members import MemberAdmin
-from plans.models import Basis, Member, Plan
+from plans.models import Member, Plan
 from sheets.writing import Listing
 from store.lines import Lines
 from store.tables import valuation_lines
 from valuations import checking, comparing, results, tracing
 from valuations.admin.checks import findings_blocks
 from valuations.admin.forms import CompareForm, OfficialForm, RerunForm, StartForm, describe
-from valuations.admin.trend import trend_blocks
+from valuations.admin.trend import trend_page
 from valuations.frozen import setup_of, terms_in_words
 from valuations.models import Valuation
 from valuations.official import official_valuations
 from valuations.report import report_pdf
-from valuations.trend import Trend
 
 _SHOWN = ["member_id", "status", "pvfb", "ean_liability", "ean_normal_cost", "payroll", "pensions"]
 
@@ -77,31 +76,8 @@ class ValuationAdmin(CalculationAdmin):
         return (Plan, {"code": kwargs["code"]}) if "code" in kwargs else super().named(args, kwargs)
 
     def trend_view(self, request: HttpRequest, code: str) -> HttpResponse:
-        plan, asked = get_object_or_404(Plan, code=code), request.GET
-        bases = list(Basis.objects.filter(plan=plan, valuation__isnull=False).distinct())
-        shown = next((basis for basis in bases if basis.name == asked.get("basis")), None)
-        constant = asked.get("dollars") == "constant"
-        try:
-            blocks = trend_blocks(Trend.of(plan, shown, constant=constant))
-        except Refusal as refusal:
-            blocks = [Note(str(refusal), "error")]
-
-        def link(label: str, basis: Basis | None, real: bool, chosen: bool) -> Link:
-            query = {"basis": basis or "", "dollars": "constant" * real}
-            return Link(label, f"?{urlencode({k: v for k, v in query.items() if v})}", chosen)
-
-        links = [
-            link("Dollars of the day", shown, False, not constant),
-            link("Constant dollars", shown, True, constant),
-        ]
-        for basis in (None, *bases) if len(bases) > 1 else ():
-            links.append(
-                link(
-                    f"Only basis {basis}" if basis else "Official", basis, constant, basis == shown
-                )
-            )
-        backfill = f"{reverse('admin:valuations_backfill_add')}?plan={code}"
-        links.append(Link("Back-fill past years", backfill, needs="valuations.add_backfill"))
+        plan = get_object_or_404(Plan, code=code)
+        links, blocks = trend_page(plan, request.GET)
         return self.page(request, opts=None, title=f"Trend: {plan}", links=links, blocks=blocks)
 
     def result_links(self, request: HttpRequest, calculation: Valuation) -> list[Link]:

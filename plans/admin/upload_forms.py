@@ -1,0 +1,182 @@
+"""The steps of a load on the site: upload a file, say how to read it, and confirm."""
+
+from collections.abc import Sequence
+from typing import Any, get_args
+
+from django import forms
+from django.http import HttpRequest
+from django.urls import reverse
+from unfold.widgets import UnfoldAdminFileFieldWidget
+
+from actuarial.errors import Refusal
+from actuarial.tables import SHAPES
+from jobs.actors import Actor
+from pages.admin import url_of
+from pages.blocks import Block, Link, Links, Note, Table
+from pages.forms import ActionForm
+from pages.rights import rights_of
+from pages.term_forms import label_of
+from plans.exporting import template_kinds
+from plans.loading import reports, uploads
+from plans.loading.files import SERIES, TABLE, columns_of
+from plans.loading.load import FILES
+from plans.models import Plan
+from sheets.source import Options, Source, refuse_if_large
+
+# What a user must be able to add and to change, to load each kind.
+_MODELS = {
+    "members": ["plans.member"],
+    "salaries": ["plans.salary"],
+    "assets": ["plans.assets"],
+    SERIES: ["plans.figure"],
+    TABLE: ["plans.ratetable"],
+}
+_OPTIONS = {
+    "sheet": ("Sheet", "Of a workbook. Type * for all that fit."),
+    "encoding": ("Encoding", "Such as cp1252, if accents come out wrong."),
+    "date_order": ("Order of dates", "d is the day, m the month and y the year."),
+    "decimal": ("Decimal mark", "What stands between dollars and cents."),
+    "latest_year": ("Latest year", "The last year that two digits can mean."),
+    "part_year": ("The pay was earned in part of a year", "It is turned into a yearly rate."),
+    "monthly": ("The pensions are monthly amounts", "They are multiplied by twelve."),
+    "monthly_social_security": ("Social Security is a monthly amount", ""),
+    "series": ("Which series", "Of a file that holds several."),
+    "base": ("On a change of base", "Link onto the old base, or keep the new figures."),
+}
+_ONLY_FOR = {
+    "part_year": "salaries",
+    "monthly": "pensions",
+    "monthly_social_security": "pensions",
+    "series": SERIES,
+    "base": SERIES,
+}
+
+
+def needs(kind: str) -> list[str]:
+    models = (label.split(".") for label in _MODELS.get(kind, ["retirees.pension", "plans.member"]))
+    return [f"{app}.{verb}_{name}" for app, name in models for verb in ("add", "change")]
+
+
+def may_load(request: HttpRequest, kind: str) -> bool:
+    return request.user.has_perms(needs(kind))
+
+
+class UploadForm(ActionForm):
+    title = "Load a file"
+    button = "Check the file"
+
+    file = forms.FileField(
+        widget=UnfoldAdminFileFieldWidget(), help_text="CSV, TSV, xlsx, xls or ods."
+    )
+    kind = forms.ChoiceField(label="It holds")
+    plan = forms.ModelChoiceField(Plan.objects.all(), required=False, help_text="Not for a series.")
+    name = forms.CharField(
+        max_length=100, required=False, help_text="For a series or a rate table."
+    )
+
+    def prepare(self) -> None:
+        kinds = [(kind, label_of(kind)) for kind in FILES]
+        kinds += [
+            (f"{SERIES} {holds}", f"An index series of {holds}s") for holds in ("level", "rate")
+        ]
+        kinds += [(f"{TABLE} {holds}", f"A table: {label_of(holds).lower()}") for holds in SHAPES]
+        field: Any = self.fields["kind"]
+        field.choices = [each for each in kinds if may_load(self.request, each[0].split()[0])]
+        plan: Any = self.fields["plan"]
+        if len(plans := plan.queryset[:2]) == 1:
+            plan.initial = plans[0]
+
+    def blocks(self) -> Sequence[Block]:
+        links = [
+            Link(label_of(kind), reverse("admin:plans_upload_template", args=[kind, "xlsx"]))
+            for kind in template_kinds()
+        ]
+        return [
+            Note("Nothing is stored until you have seen what would change, and confirm it."),
+            Links(links, "Download a blank template"),
+        ]
+
+    def act(self) -> str:
+        data = self.cleaned_data
+        kind, _, holds = data["kind"].partition(" ")
+        if not data["name" if kind == SERIES else "plan"]:
+            raise Refusal("Name the series." if kind == SERIES else "Choose the plan.")
+        if kind != SERIES and not rights_of(self.request.user).over(data["plan"].pk, *needs(kind)):
+            raise Refusal("Your role on that plan does not cover this kind of file.")
+        refuse_if_large(data["file"].name, data["file"].size)
+        source, plan = (
+            Source(data["file"].name, data["file"].read()),
+            None if kind == SERIES else data["plan"],
+        )
+        return url_of(
+            uploads.upload(source, plan, kind, data["name"], holds, Actor.of(self.request))
+        )
+
+
+class ReadingForm(ActionForm):
+    title = "How to read this file"
+    button = "Check it again"
+
+    def prepare(self) -> None:
+        record = self.record
+        names = [column.name for column in columns_of(record.kind, record.holds)]
+        for place, (heading, column) in enumerate(self._matches()):
+            choices = [
+                ("", "(not used)"),
+                *((name, name) for name in dict.fromkeys([*names, column]) if name),
+            ]
+            self.fields[f"column_{place}"] = forms.ChoiceField(
+                label=f"Heading: {heading}", choices=choices, initial=column, required=False
+            )
+        for name, (label, about) in _OPTIONS.items():
+            if _ONLY_FOR.get(name, record.kind) == record.kind:
+                self.fields[name] = field = _option_field(name)
+                if (flag := f"--{name.replace('_', '-')}") in str(record.outcome):
+                    about += f" The message calls this {flag}."
+                field.label, field.help_text, field.initial = label, about, record.options.get(name)
+
+    def _matches(self) -> list[Any]:
+        return list(self.record.outcome.get("matches", []))[:200]
+
+    def blocks(self) -> Sequence[Block]:
+        error = self.record.outcome.get("error")
+        return [Note(error.splitlines()[0], "error")] if error else []
+
+    def act(self) -> str:
+        data, columns = self.cleaned_data, dict(self.record.options["columns"])
+        for place, (heading, column) in enumerate(self._matches()):
+            if data[f"column_{place}"] != column:
+                columns[heading] = data[f"column_{place}"]
+        options = Options(
+            **{name: data[name] for name in _OPTIONS if name in data}, columns=columns
+        )
+        uploads.check_again(self.record, options, Actor.of(self.request))
+        return url_of(self.record)
+
+
+def _option_field(name: str) -> forms.Field:
+    kind = Options.model_fields[name].annotation
+    if kind is bool:
+        return forms.BooleanField(required=False)
+    if kind is str:
+        return forms.CharField(required=False, max_length=200)
+    if name == "latest_year":
+        return forms.IntegerField(required=False, min_value=1900, max_value=2200)
+    return forms.ChoiceField(choices=[(each, each) for each in get_args(kind)], required=False)
+
+
+class ConfirmForm(ActionForm):
+    title = "Load this file"
+    button = "Load every row"
+
+    def blocks(self) -> Sequence[Block]:
+        outcome = self.record.outcome
+        return (
+            [Table(reports.counts_table(outcome, "What will change"))]
+            if "counts" in outcome
+            else []
+        )
+
+    def act(self) -> str:
+        uploads.confirm(self.record, Actor.of(self.request))
+        return url_of(self.record)

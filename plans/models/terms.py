@@ -1,0 +1,113 @@
+from datetime import date
+from typing import Any, ClassVar
+
+from django.db import models
+
+from actuarial import tables
+from actuarial.terms.base import Terms
+from actuarial.terms.basis import BasisTerms
+from actuarial.terms.tier import TierTerms
+from plans.fields import Day
+from plans.models.base import Record
+from plans.models.plans import Plan
+
+
+class TermsRecord(Record):
+    schema: ClassVar[type[Terms]]
+
+    terms = models.JSONField(editable=False)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def parsed(self) -> Any:
+        return self.schema.parse(self.terms, f"{self._meta.verbose_name} {self}")
+
+
+class NamedTerms(TermsRecord):
+    plan_path = "plan_id"
+
+    plan = models.ForeignKey(Plan, models.PROTECT)
+    name = models.CharField(max_length=100)
+
+    class Meta:
+        abstract = True
+        ordering = ["plan", "name"]
+        constraints = [models.UniqueConstraint(fields=["plan", "name"], name="%(class)s_name")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Tier(NamedTerms):
+    schema = TierTerms
+
+    position = models.PositiveIntegerField(
+        default=1, help_text="Members who are given no tier join the first."
+    )
+
+    class Meta(NamedTerms.Meta):
+        ordering = ["plan", "position", "pk"]
+
+    def terms_on(self, day: date) -> TierTerms:
+        amendment = self.amendments.filter(effective__lte=day).order_by("effective").last()
+        terms: TierTerms = (amendment or self).parsed
+        return terms
+
+    def versions(self) -> tuple[tuple[date, TierTerms], ...]:
+        """Its terms from each day on, oldest first."""
+        amended = ((each.effective, each.parsed) for each in self.amendments.order_by("effective"))
+        return (date.min, self.parsed), *amended
+
+
+class Amendment(TermsRecord):
+    """A tier's whole terms, from a date on."""
+
+    plan_path = "tier__plan_id"
+
+    schema = TierTerms
+
+    tier = models.ForeignKey(Tier, models.PROTECT, related_name="amendments")
+    effective = Day(help_text="These terms apply to all service, in valuations from this date.")
+
+    class Meta:
+        ordering = ["tier_id", "effective"]
+        constraints = [models.UniqueConstraint(fields=["tier", "effective"], name="amendment_day")]
+
+    def __str__(self) -> str:
+        return f"{self.tier}, from {self.effective}"
+
+    @property
+    def plan(self) -> Plan:
+        return self.tier.plan
+
+
+class Basis(NamedTerms):
+    schema = BasisTerms
+
+    class Meta(NamedTerms.Meta):
+        verbose_name_plural = "bases"
+
+
+class RateTable(Record):
+    plan_path = "plan_id"
+
+    plan = models.ForeignKey(Plan, models.PROTECT)
+    name = models.CharField(max_length=200)
+    kind = models.CharField(
+        max_length=20, choices=[(k, k.replace("-", " ").capitalize()) for k in tables.SHAPES]
+    )
+    # One value, so that a table is checked, and remembered, as a whole.
+    content = models.JSONField(editable=False)
+
+    class Meta:
+        ordering = ["plan", "kind", "name"]
+        constraints = [models.UniqueConstraint(fields=["plan", "kind", "name"], name="table_name")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def parsed(self) -> tables.Table:
+        return tables.Table.model_validate(self.content)

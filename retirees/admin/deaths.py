@@ -1,0 +1,129 @@
+"""Recording a death."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from django import forms
+from django.contrib import messages
+from django.utils import timezone
+
+from actuarial.errors import Refusal
+from actuarial.forms import parse_form
+from actuarial.payments import monthly, paydays
+from pages.admin import url_of
+from pages.blocks import Block, Figure, Figures, Note
+from pages.forms import MoneyField
+from retirees import events
+from retirees.admin.event_form import EventForm
+
+
+class DeathForm(EventForm):
+    title = "Record a death"
+    button = "Record the death"
+    preview_button = "Show what follows"
+
+    day = forms.DateField(label="Date of death")
+    paid_through = forms.DateField(
+        label="Paid up to", initial=timezone.localdate, help_text="The last payday that was made."
+    )
+    identifier = forms.CharField(
+        label="Survivor's ID",
+        max_length=64,
+        required=False,
+        help_text="Blank if there is no survivor.",
+    )
+    name = forms.CharField(label="Survivor's name", max_length=200, required=False)
+    birth_date = forms.DateField(label="Survivor's birth date", required=False)
+    sex = forms.ChoiceField(
+        label="Survivor's sex", choices=[("", ""), ("F", "Female"), ("M", "Male")], required=False
+    )
+    social_security = MoneyField(
+        label="Survivor's yearly Social Security", required=False, help_text="0 if not covered."
+    )
+
+    def clean_day(self) -> date:
+        day: date = self.cleaned_data["day"]
+        if day > timezone.localdate():
+            raise forms.ValidationError("This is in the future.")
+        return day
+
+    def survivor(self) -> events.Survivor | None:
+        given = {name: self.cleaned_data[name] for name in events.Survivor.__annotations__}
+        needed = [given[name] for name in ("identifier", "birth_date", "sex")]
+        if any(given.values()) and not all(needed):
+            raise Refusal("A survivor needs an ID, a birth date and a sex.")
+        return events.Survivor(**given) if all(needed) else None
+
+    def preview(self) -> Sequence[Block]:
+        data, survivor = self.cleaned_data, self.survivor()
+        death = events.work_out_death(
+            self.record, data["day"], data["paid_through"], data["birth_date"]
+        )
+        blocks: list[Block] = [
+            Figures(
+                [
+                    Figure("Pensions that end", len(death.ended), "number", f"On {data['day']}."),
+                    Figure(
+                        "Overpaid",
+                        death.overpaid,
+                        "money",
+                        "Paydays after the death. It is not recovered here.",
+                    ),
+                    Figure("Lump sum due", death.lump_sum, "money"),
+                ]
+            ),
+            *(
+                Note(
+                    f"The increase of ${entry.change:,} a year from {entry.effective} came after "
+                    "the death, and will be reversed.",
+                    "warning",
+                )
+                for entry in death.to_reverse
+            ),
+        ]
+        for amount, start, end in death.continuing:
+            missed = paydays(start, min(end or date.max, data["paid_through"]))
+            if survivor and (arrears := monthly(amount) * len(list(missed))):
+                blocks.append(
+                    Note(
+                        f"The survivor is owed ${arrears:,} for paydays already past. The next "
+                        "review makes up any increase that they missed.",
+                        "warning",
+                    )
+                )
+            due = f"${amount:,} a year from {start}{f' to {end}' if end else ', for life'}"
+            blocks.append(
+                Note(f"The survivor will get {due}.", "good")
+                if survivor
+                else Note(
+                    f"A survivor is due {due}, but none is named. If one is alive, name them "
+                    "above.",
+                    "warning",
+                )
+            )
+        for pension in death.ended:
+            blocks.append(
+                Note(
+                    f"The pension from {pension.start_date} is paid as: "
+                    f"{parse_form(pension.form).label.lower()}."
+                )
+            )
+            if survivor and pension.spouse_birth_date not in (None, survivor.birth_date):
+                blocks.append(
+                    Note(
+                        f"It was priced on a spouse born on {pension.spouse_birth_date}. Check "
+                        "that this is the same person.",
+                        "warning",
+                    )
+                )
+        if survivor and not death.continuing:
+            blocks.append(Note("No pension is due to a survivor, so none will be added."))
+        return blocks
+
+    def act(self) -> str:
+        data = self.cleaned_data
+        death = events.record_death(
+            self.record, data["day"], data["paid_through"], self.actor, self.survivor()
+        )
+        messages.success(self.request, f"The death is recorded. Overpaid: ${death.overpaid:,.2f}.")
+        return url_of(self.record)
