@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from actuarial import dates
-from actuarial.arrays import Flags, Ints
+from actuarial.arrays import Flags, Ints, Texts
 from actuarial.census import ACTIVE, OUT, RETIRED, Census
 
 OLDEST, VERY_OLD, OLD_FOR_WORK, YOUNGEST_HIRE = 120, 100, 85, 10
@@ -46,14 +46,8 @@ class Finding(NamedTuple):
     detail: str
 
 
-def check_census(census: Census, day: date, year: int, latest_pay: int | None) -> Iterator[Finding]:
-    """`latest_pay` is the last year, up to this one, for which most members have a salary."""
-    people, pensions, salaries, on = (
-        census.people,
-        census.pensions,
-        census.salaries,
-        np.datetime64(day),
-    )
+def check_census(census: Census, day: date, year: int) -> Iterator[Finding]:
+    people, pensions, on = census.people, census.pensions, np.datetime64(day)
     status, ages = census.statuses(day)[0], dates.ages(people.birth, on, "last-birthday")
     active, hired_at = status == ACTIVE, dates.completed_months(people.birth, people.hire) // 12
 
@@ -68,27 +62,55 @@ def check_census(census: Census, day: date, year: int, latest_pay: int | None) -
     yield from each("impossible-age", active & (hired_at < YOUNGEST_HIRE), "Hired at {}", hired_at)
     old = ((status == RETIRED) & (ages >= VERY_OLD)) | (active & (ages >= OLD_FOR_WORK))
     yield from each("very-old", old & (ages <= OLDEST), "Aged {}", ages)
-    holder, newest = np.searchsorted(people.key, salaries.person), np.zeros(len(people), np.int64)
-    newest[holder] = salaries.year  # The rows are in order, so the last one stays.
-    yield from each("no-pay", active & (newest == 0), f"None for {year} or earlier")
-    if latest_pay:
-        yield from each(
-            "vanished", active & (newest > 0) & (newest < latest_pay), "Last paid in {}", newest
-        )
+    unsalaried = active & (_last_paid(census) == 0)
+    yield from each("no-pay", unsalaried, f"None for {year} or earlier")
     left = people.exit < on
     unpaid = (people.exit_reason == "retired") & left & ~np.isin(people.key, pensions.person)
     yield from each("no-pension", unpaid)
     yield from each("dead", (status != OUT) & left & (people.exit_reason == "died"))
     paid = pensions.person[(pensions.start < on) & ~(pensions.end < on)]
     yield from each("drawing", active & np.isin(people.key, paid))
-    yield from _pay(census, holder)
+    yield from _pay(census)
 
 
-def _pay(census: Census, holder: Ints) -> Iterator[Finding]:
+def _last_paid(census: Census) -> Ints:
+    """The year of each person's latest salary, or 0."""
+    ends = np.searchsorted(census.salaries.person, census.people.key, side="right")
+    return np.where(np.diff(ends, prepend=0), np.append(0, census.salaries.year)[ends], 0)
+
+
+class LastPaid:
+    """Finds the active members whose pay stops before the others' does. It must see every chunk."""
+
+    def __init__(self, day: date, year: int) -> None:
+        self._day, self._years = day, np.arange(year - 2, year + 1)
+        self._paid = np.zeros(len(self._years), np.int64)
+        self._behind: list[tuple[Ints, Texts, Ints]] = []
+
+    def add(self, census: Census) -> None:
+        people, salaries, last = census.people, census.salaries, _last_paid(census)
+        active = census.statuses(self._day)[0] == ACTIVE
+        years = salaries.year[np.isin(salaries.person, people.key[active])]
+        self._paid += [np.count_nonzero(years == year) for year in self._years]
+        behind = active & (last > 0) & (last < self._years[-1])
+        self._behind.append((people.key[behind], people.member_id[behind], last[behind]))
+
+    def vanished(self) -> Iterator[Finding]:
+        # A year that has only a few new hires in it has not been loaded yet.
+        latest = self._years[2 * self._paid > self._paid.max()].max(initial=0)
+        for keys, names, years in self._behind:
+            for at in np.flatnonzero(years < latest).tolist():
+                yield Finding(
+                    "vanished", int(keys[at]), str(names[at]), f"Last paid in {years[at]}"
+                )
+
+
+def _pay(census: Census) -> Iterator[Finding]:
     person, year, pay = census.salaries.person, census.salaries.year, census.salaries.amount
 
     def found(check: str, row: int, detail: str) -> Finding:
-        return Finding(check, int(person[row]), str(census.people.member_id[holder[row]]), detail)
+        name = census.people.member_id[np.searchsorted(census.people.key, person[row])]
+        return Finding(check, int(person[row]), str(name), detail)
 
     for row in np.flatnonzero(pay == 0).tolist():
         yield found("zero-pay", row, f"In {year[row]}")

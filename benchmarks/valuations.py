@@ -63,7 +63,7 @@ def main() -> None:
         ours, theirs = best_of(3, lambda: run(*VALUE)), bare()
         print(f"  {LARGE:,} actives: {ours:.1f} s, {ours / theirs:.1f} times a bare read and write")
         populate(HUGE - LARGE)
-        huge = best_of(1, lambda: run(*VALUE))
+        huge = best_of(2, lambda: run(*VALUE))
         print(f"  {HUGE:,} actives: {huge:.1f} s, {huge / ours:.1f} times as long")
         print(f"  As a process of its own, that takes {as_a_process()[1]:,.0f} MB at most")
 

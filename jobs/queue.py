@@ -11,7 +11,6 @@ from django.conf import settings
 from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
-from kombu.transport.sqlalchemy import Channel as DatabaseChannel
 
 from actuarial.errors import Refusal
 from audit import log as audit
@@ -30,6 +29,10 @@ def create(kind: str, plan_id: int | None, actor: Actor, *, queue: bool) -> Job:
     return job
 
 
+def _is_database(connection: Any) -> bool:
+    return bool(connection.transport.driver_type == "sql")
+
+
 @contextmanager
 def _broker() -> Iterator[Any]:
     with current_app.connection_for_write(connect_timeout=3) as connection:
@@ -38,7 +41,7 @@ def _broker() -> Iterator[Any]:
             yield connection
         finally:
             # Kombu leaves this to the garbage collector, and its pool can run dry first.
-            if isinstance(channel, DatabaseChannel):
+            if _is_database(connection):
                 channel.session.close()
 
 
@@ -115,6 +118,6 @@ def drop_delivered_messages() -> None:
     """A database broker would keep them for ever."""
     with _broker() as connection:
         channel = connection.default_channel
-        if isinstance(channel, DatabaseChannel):
+        if _is_database(connection):
             channel.session.query(channel.message_cls).filter_by(visible=False).delete()
             channel.session.commit()

@@ -1,5 +1,6 @@
 """Django's and Celery's settings. docs/settings.md lists the variables that they read."""
 
+import gc
 from datetime import timedelta
 from urllib.parse import quote
 
@@ -11,6 +12,9 @@ from pensionbook import __version__, environment
 from pensionbook.environment import env
 
 django_stubs_ext.monkeypatch()
+# Starting up, a load and a review each make millions of small objects and few cycles. At Python's
+# default the collector would walk them again and again.
+gc.set_threshold(200_000, 20, 20)
 
 PENSIONBOOK_VERSION = __version__
 PENSIONBOOK_HOME = environment.home()

@@ -7,6 +7,7 @@ from operator import itemgetter
 from typing import Any
 
 import numpy as np
+import psycopg
 from django.db import connection, transaction
 from django.db.models import F, QuerySet, TextField, Value
 from django.db.models.functions import Cast, Coalesce
@@ -63,18 +64,25 @@ def read_columns(records: QuerySet[Any], **columns: tuple[Any, DTypeLike]) -> Ar
 
 
 def read_integers(records: QuerySet[Any], **columns: str) -> Arrays:
-    """Whole numbers, in no set order. Each column comes as one text, which is many times faster."""
+    """Whole numbers, in no set order. They come joined together, which is many times faster."""
     sql, params = records.order_by().values_list(*columns.values()).query.sql_with_params()
-    join = "group_concat({})" if connection.vendor == "sqlite" else "string_agg({}::text, ',')"
     names = [f"c{place}" for place in range(len(columns))]
-    with connection.cursor() as cursor:
-        cursor.execute(
-            f"WITH chosen ({', '.join(names)}) AS ({sql}) "
-            f"SELECT {', '.join(map(join.format, names))} FROM chosen",
-            params,
-        )
-        texts = zip(columns, cursor.fetchone(), strict=True)
-    return {name: np.fromstring(text or "", np.int64, sep=",") for name, text in texts}
+    head = f"WITH chosen ({', '.join(names)}) AS ({sql}) SELECT"
+    if connection.vendor == "sqlite":
+        texts = ", ".join(f"group_concat({name})" for name in names)
+        with connection.cursor() as cursor:
+            cursor.execute(f"{head} {texts} FROM chosen", params)
+            found = [np.fromstring(text or "", np.int64, sep=",") for text in cursor.fetchone()]
+    else:
+        row = " || ".join(f"int8send({name})" for name in names)
+        connection.ensure_connection()
+        # Django's own cursors take only text.
+        with connection.wrap_database_errors, psycopg.Cursor(connection.connection) as raw:
+            query = f"{head} string_agg({row}, '') FROM chosen"
+            (joined,) = next(raw.execute(query.encode(), params, binary=True))
+        rows = np.frombuffer(joined or b"", ">i8").reshape(-1, len(names))
+        found = [column.astype(np.int64) for column in rows.T]
+    return dict(zip(columns, found, strict=True))
 
 
 @contextmanager

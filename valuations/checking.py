@@ -1,9 +1,9 @@
 """The data checks, on demand and before each valuation."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date
-from typing import Any
+from typing import Any, Literal
 
 from django.db import transaction
 from django.db.models import Count, Q
@@ -11,14 +11,14 @@ from django.db.models.functions import Lower
 from sqlalchemy import Row
 
 from actuarial.census import Census
-from actuarial.checks import CHECKS, Finding, check_census
+from actuarial.checks import CHECKS, Finding, LastPaid, check_census
 from actuarial.dates import plan_year
 from actuarial.errors import THESE_MEMBERS, Refusal, some
 from jobs import queue as jobs
 from jobs.actors import Actor
 from jobs.models import Calculation
 from jobs.runner import Attempt, Done
-from plans.models import Member, Plan, Salary
+from plans.models import Member, Plan
 from sheets.writing import Heading, Listing
 from store import runs
 from store.bulk import snapshot
@@ -31,20 +31,27 @@ KIND = "data check"
 
 
 class Checker:
-    """Call it inside the snapshot in which the census is read."""
+    """Reads the census, inside the caller's snapshot, and stores what the checks find."""
 
     def __init__(self, plan: Plan, day: date, writer: runs.Writer) -> None:
         self.plan, self.day, self.writer = plan, day, writer
         self.year = plan_year(day, plan.year_starts)
         self.counts, self._examples = Counter[str](), defaultdict[str, dict[str, None]](dict)
-        recent = Salary.objects.filter(member__plan=plan, year__range=(self.year - 2, self.year))
-        paid = dict(recent.order_by().values_list("year").annotate(Count("pk")))
-        # A year that has only a few new hires in it has not been loaded yet.
-        self._latest = max((y for y, n in paid.items() if 2 * n > max(paid.values())), default=None)
-        self._store([*self._duplicates(), *self._deleted()])
 
-    def check(self, census: Census) -> None:
-        self._store(list(check_census(census, self.day, self.year, self._latest)))
+    def checked(
+        self, pay: Literal["active", "all"], report: Callable[[float], None]
+    ) -> Iterator[Census]:
+        """The census, a chunk at a time. `report` is told the share that is done."""
+        size, done, last_paid = self.plan.member_set.count(), 0, LastPaid(self.day, self.year)
+        report(0)
+        self._store([*self._duplicates(), *self._deleted()])
+        for census in read_census(self.plan, self.day, pay=pay):
+            self._store(list(check_census(census, self.day, self.year)))
+            last_paid.add(census)
+            yield census
+            done += len(census.people)
+            report(done / size)
+        self._store(list(last_paid.vanished()))
 
     def _store(self, found: list[Finding]) -> None:
         if not found:
@@ -120,16 +127,12 @@ def start_check(plan: Plan, day: date, actor: Actor, *, queue: bool = True) -> D
 def run(attempt: Attempt) -> Done:
     asked = DataCheck.objects.get(job=attempt.job)
     with runs.writing(attempt.job) as writer:
+        checker = Checker(asked.plan, asked.date, writer)
         with snapshot():
-            checker, size, done = (
-                Checker(asked.plan, asked.date, writer),
-                asked.plan.member_set.count(),
-                0,
-            )
-            for census in read_census(asked.plan, asked.date, pay="all"):
-                attempt.report(done / size, "Checking the records")
-                checker.check(census)
-                done += len(census.people)
+            for _ in checker.checked(
+                "all", lambda done: attempt.report(done, "Checking the records")
+            ):
+                pass
         writer.seal({"checks": checker.counts})
     return Done(writer.id)
 

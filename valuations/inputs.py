@@ -102,14 +102,15 @@ def read_census(
     Pay is that to the day's plan year, of the active or of all; or everyone's in some years.
     """
     members, after = Member.objects.filter(plan=plan).order_by("pk"), 0
-    in_service = Q(member__exit_date=None) | Q(member__exit_date__gte=day)
-    paid, year = in_service if pay == "active" else Q(), plan_year(day, plan.year_starts)
-    if isinstance(pay, range):
-        paid, year = Q(year__gte=pay.start), pay.stop - 1
+    paid = members.exclude(exit_date__lt=day) if pay == "active" else members
+    year = pay.stop - 1 if isinstance(pay, range) else plan_year(day, plan.year_starts)
+    since = Q(year__gte=pay.start) if isinstance(pay, range) else Q()
     while len(people := _people(members.filter(pk__gt=after)[: settings.CHUNK_SIZE], plan)):
-        chunk = Q(member__plan=plan, member__gt=after, member__lte=int(people.key[-1]))
-        yield Census(people, _salaries(chunk & paid, year), _pensions(chunk, day))
-        after = int(people.key[-1])
+        keys, after = (int(people.key[0]), int(people.key[-1])), int(people.key[-1])
+        # Each table is given the range, or PostgreSQL would read all of it for every chunk.
+        salaries = Q(member__pk__range=keys, member__in=paid.filter(pk__range=keys).order_by())
+        pensions = Q(member__pk__range=keys, member__in=members.filter(pk__range=keys).order_by())
+        yield Census(people, _salaries(salaries & since, year), _pensions(pensions, day))
 
 
 def read_member(member: Member, setup: Setup) -> Census:
@@ -184,6 +185,8 @@ def _pensions(chunk: Q, day: date) -> Pensions:
 
 def _last_year(pensions: QuerySet[Pension], columns: Arrays, day: date) -> Arrays:
     """What the ledger says was paid, and corrected, in the year to a day."""
+    if not len(columns["key"]):
+        return {"paid": np.zeros(0), "corrected": np.zeros(0)}
     first, last = np.datetime64(years_on(day, -1)), np.datetime64(day)
     changes = read_columns(
         standing()

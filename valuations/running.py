@@ -1,28 +1,30 @@
 """Running a valuation: freeze its inputs, value them, and store the results."""
 
 from datetime import date
+from functools import partial
 from typing import Any
 
 import numpy as np
-from django.conf import settings
 from django.db import transaction
 
 from actuarial.appraisal import Appraisal
 from actuarial.census import STATUSES, Census
 from actuarial.errors import Refusal
 from actuarial.setup import Setup
+from actuarial.valuation import Lines
 from jobs import queue as jobs
 from jobs import shards
 from jobs.actors import Actor
 from jobs.runner import Attempt, Done
-from plans.models import Basis, Member
+from plans.models import Basis
 from sheets.cells import FIRST_YEAR, LAST_YEAR
 from store import runs
+from store.behind import write_behind
 from store.bulk import snapshot
 from store.tables import valuation_lines
 from valuations.checking import Checker
 from valuations.frozen import setup_of
-from valuations.inputs import read_census, read_setup
+from valuations.inputs import read_setup
 from valuations.models import Valuation
 
 KIND = "valuation"
@@ -77,17 +79,23 @@ def run(attempt: Attempt) -> Done:
 def value_shard(request: shards.Request, memory: dict[Any, Any]) -> dict[str, Any]:
     run_id = request["run"]
     appraisal = Appraisal(Setup.model_validate_json(runs.frozen_setup(run_id)))
-    for arrays in runs.frozen_chunks(run_id, request["parts"]):
-        lines = appraisal.add(Census.from_arrays(arrays))
-        columns = {
-            "member": lines.people.key,
-            "member_id": lines.people.member_id,
-            "status": np.array(STATUSES)[lines.status],
-            "weight": lines.weight,
-            **lines.measures,
-        }
-        runs.add_lines(run_id, valuation_lines, {n: array.tolist() for n, array in columns.items()})
+    chunks = map(Census.from_arrays, runs.frozen_chunks(run_id, request["parts"]))
+    write_behind(
+        partial(runs.add_lines, run_id, valuation_lines),
+        (_columns(appraisal.add(census)) for census in chunks),
+    )
     return appraisal.part()
+
+
+def _columns(lines: Lines) -> dict[str, list[Any]]:
+    columns = {
+        "member": lines.people.key,
+        "member_id": lines.people.member_id,
+        "status": np.array(STATUSES)[lines.status],
+        "weight": lines.weight,
+        **lines.measures,
+    }
+    return {name: array.tolist() for name, array in columns.items()}
 
 
 def _freeze(
@@ -101,14 +109,11 @@ def _freeze(
     else:
         with snapshot():
             setup = read_setup(valuation.basis, valuation.date)
-            size = Member.objects.filter(plan=valuation.plan).count()
             checker = Checker(valuation.plan, valuation.date, writer)
-            for census in read_census(valuation.plan, valuation.date):
-                attempt.report(
-                    0.5 * writer.chunks * settings.CHUNK_SIZE / size, "Freezing the records"
-                )
-                checker.check(census)
-                writer.freeze_chunk(census.arrays())
+            chunks = checker.checked(
+                "active", lambda done: attempt.report(done / 2, "Freezing the records")
+            )
+            write_behind(writer.freeze_chunk, map(Census.arrays, chunks))
         checker.refuse_errors()
     writer.freeze_setup(setup.model_dump_json())
     return setup, checker

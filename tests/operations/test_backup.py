@@ -74,8 +74,9 @@ def test_each_releases_backup_opens_whole_and_can_be_worked_on(db, tmp_path, bac
 def test_a_restore_keeps_figures_and_gives_no_new_record_an_old_key(db, tmp_path):
     plan, born = everything(tmp_path, name="Zoë O'Quill"), {"birth_date": "1990-01-01", "sex": "F"}
     gone = Member.objects.create(plan=plan, identifier="x", **born)
-    key, before = gone.pk, figures("trend", "small")
+    key = gone.pk
     gone.delete()
+    totals, before = value()["totals"], figures("trend", "small")
     run("backup", tmp_path / "b.zip")
     assert "Name a new file" in refused("backup", tmp_path / "b.zip")
     assert "already has users or records" in refused("restore", tmp_path / "b.zip")
@@ -85,7 +86,7 @@ def test_a_restore_keeps_figures_and_gives_no_new_record_an_old_key(db, tmp_path
 
     assert figures("trend", "small") == before
     assert Member.objects.get(identifier="ZQX_0").name == "Zoë O'Quill"
-    assert value()["totals"]["pvfb"] == before["valuations"][-1]["pvfb"]
+    assert value()["totals"] == totals
     assert Member.objects.create(plan=plan, identifier="y", **born).pk > key
 
 

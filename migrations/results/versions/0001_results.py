@@ -132,6 +132,9 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["run_id"], ["runs.id"]),
         sa.PrimaryKeyConstraint("run_id"),
     )
+    if op.get_bind().dialect.name == "postgresql":
+        # It is compressed already, and PostgreSQL would try again.
+        op.execute("ALTER TABLE frozen_inputs ALTER COLUMN content SET STORAGE EXTERNAL")
     guards.create_functions()
     guards.forbid("runs", "UPDATE")
     guards.forbid("published", "UPDATE", "DELETE")
