@@ -28,6 +28,16 @@ OURS = ("migrate", "site", "worker", "scheduler")
 IDLE = {"database": True, "broker": True, "worker": False, "scheduler": False}
 
 
+def test_the_file_meets_the_compose_specification():
+    command = [sys.executable, "-m", "check_jsonschema", "--builtin-schema=vendor.compose-spec"]
+
+    checked = subprocess.run(
+        [*command, ROOT / "docker-compose.yml"], capture_output=True, text=True
+    )
+
+    assert checked.returncode == 0, checked.stdout
+
+
 def test_the_file_publishes_one_port_and_holds_no_secret():
     assert [name for name, service in SERVICES.items() if "ports" in service] == ["site"]
     for name, service in SERVICES.items():
