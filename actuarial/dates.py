@@ -8,6 +8,7 @@ import numpy as np
 from actuarial.arrays import Dates, Ints
 
 DAYS = "datetime64[D]"
+ONE_DAY, _ONE_MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
 # The calendar repeats after 400 years.
 _CYCLE_DAYS, _CYCLE_MONTHS = 146_097, 4_800
 
@@ -74,12 +75,13 @@ def is_month_day(text: str) -> bool:
 def months_on(days: Dates, months: Ints | int) -> Dates:
     """The day on which so many months are complete."""
     month = days.astype("datetime64[M]")
-    later: Dates = np.minimum((month + months) + (days - month), month + months + 1)
+    reached = month + months * _ONE_MONTH
+    later: Dates = np.minimum(reached + (days - month), reached + _ONE_MONTH)
     return later
 
 
 def year_firsts(years: Ints, year_starts: str) -> Dates:
     """The first day of each plan year."""
     month, day = map(int, year_starts.split("-"))
-    firsts: Dates = (12 * (years - 1970) + month - 1).astype("datetime64[M]").astype(DAYS) + day - 1
+    firsts: Dates = (12 * (years - 1970) + month - 1).astype("datetime64[M]") + (day - 1) * ONE_DAY
     return firsts

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from django.db import connection, transaction
 
+from actuarial.dates import ONE_DAY
+
 YEARS = range(2016, 2026)
 _AT_ONCE = 100_000
 _REASONS = ["withdrew", "retired", "died", "disabled"]
@@ -17,12 +19,12 @@ def careers(size: int, leaving: float, seed: int = 1) -> dict[str, Any]:
     random = np.random.default_rng(seed)
     opens, closes = (np.datetime64(date(year, 1, 1)) for year in (YEARS[0], YEARS[-1]))
     age = random.integers(21 * 365, 55 * 365, size)
-    hire = opens - (random.random(size) * (age - 20 * 365)).astype(int)
-    left = opens + random.integers(0, (closes - opens).astype(int) + 365, size)
+    hire = opens - (random.random(size) * (age - 20 * 365)).astype(int) * ONE_DAY
+    left = opens + random.integers(0, (closes - opens).astype(int) + 365, size) * ONE_DAY
     return {
-        "birth": opens - age,
+        "birth": opens - age * ONE_DAY,
         "hire": hire,
-        "exit": np.where(random.random(size) < leaving, left, np.datetime64("NaT")),
+        "exit": np.where(random.random(size) < leaving, left, np.datetime64("NaT", "D")),
         "reason": random.choice(_REASONS, size, p=[0.7, 0.24, 0.04, 0.02]),
         "sex": random.choice(["F", "M"], size),
         "pay": 4_000_000 * random.lognormal(0, 0.3, (size, 1))

@@ -178,7 +178,8 @@ class Chart:
     # What the labels are, and two lines between which a band is shaded.
     across: str = ""
     band: tuple[Sequence[float | None], Sequence[float | None]] | None = None
-
+    # Where the labels stand on a line chart's axis, if that is not at even steps.
+    positions: Sequence[float] = ()
     # The places at which the assumptions change.
     marks: Sequence[int] = ()
     stacked: bool = False

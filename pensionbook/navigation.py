@@ -69,4 +69,9 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
         ]
         if items:
             groups.append({"title": heading, "separator": True, "items": items})
+    # A trend's address begins with the valuations', and only the closer match is to be marked.
+    shown = [item for group in groups for item in group["items"]]
+    within = [item["link"] for item in shown[1:] if request.path.startswith(item["link"])]
+    for item in shown:
+        item["active"] = item["link"] == max(within, key=len, default=request.path)
     return groups

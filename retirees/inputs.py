@@ -146,7 +146,9 @@ class Inputs:
             entries[pension].append(ledger.Entry(kind, effective, amount, review or None))
         year, day = self.setup.year, effective_day(self.setup.policy, self.setup.year)
         hire, left = arrays["hire"], arrays["exit"]
-        served = np.where(np.isnat(left), np.nan, dates.completed_months(hire, left + 1) / 12)
+        served = np.where(
+            np.isnat(left), np.nan, dates.completed_months(hire, np.add(left, dates.ONE_DAY)) / 12
+        )
         service = np.where(np.isnan(arrays["service"]), served, arrays["service"])
         fields = {
             "ledger": (ledger.in_order(entries[key]) for key in column("key")),

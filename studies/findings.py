@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
+from itertools import pairwise
 from math import isfinite
 from typing import Any, Literal
 
@@ -91,6 +92,8 @@ class Findings:
             kind,
             across=across.label,
         )
+        if kind == "line" and across.style != "text" and _uneven(places):
+            chart.positions = places
         if band and not by:
             ends = {row[across.key]: row for row in rows}
             chart.band = [ends[p]["low"] for p in places], [ends[p]["high"] for p in places]
@@ -111,3 +114,8 @@ def _named(row: Row, key: str) -> str:
         return {"F": "Women", "M": "Men"}[value] if key == "sex" else value or "(none)"
     shown = f"{value * 100:g}%" if isinstance(value, float) and abs(value) < 1 else f"{value:g}"
     return f"{key.replace('_', ' ').capitalize()} {shown}"
+
+
+def _uneven(places: Sequence[Any]) -> bool:
+    numbers = all(isinstance(place, int | float) for place in places)
+    return numbers and len({round(b - a, 9) for a, b in pairwise(places)}) > 1

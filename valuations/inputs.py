@@ -22,7 +22,7 @@ from django.db.models.functions import Coalesce, Greatest
 
 from actuarial.arrays import Arrays
 from actuarial.census import Census, Pensions, People, Salaries
-from actuarial.dates import plan_year, years_on
+from actuarial.dates import ONE_DAY, plan_year, years_on
 from actuarial.errors import Refusal
 from actuarial.funding import Funding, supplemental_a_year_on
 from actuarial.law import series_needed
@@ -175,7 +175,7 @@ def _pensions(chunk: Q, day: date) -> Pensions:
         columns["survives"] < 0
     )
     # With no death on record, a survivor's pension counts once it is being paid.
-    since = np.fmin(columns["counts_from"] + 1, columns["start"])
+    since = np.fmin(columns["counts_from"] + ONE_DAY, columns["start"])
     columns["counts_from"] = np.where(columns["survives"] < 0, np.datetime64("NaT", "D"), since)
     columns |= _last_year(pensions, columns, day)
     for name in ("amount", "year_ago", "corrected", "paid"):
@@ -204,7 +204,7 @@ def _last_year(pensions: QuerySet[Pension], columns: Arrays, day: date) -> Array
         change=("change", np.float64),
     )
     which, size = np.searchsorted(columns["key"], changes["pension"]), len(columns["key"])
-    stops = np.fmin(columns["end"] + 1, last)
+    stops = np.fmin(columns["end"] + ONE_DAY, last)
     paid = columns["year_ago"] * (
         (stops - np.maximum(columns["start"], first)) / (last - first)
     ).clip(0)

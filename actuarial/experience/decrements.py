@@ -52,7 +52,9 @@ class Observer:
             # A plan year at a time, so that each has its own share of the exposure.
             last = max(dates.plan_year(self.last, self.year_starts), self.first.year)
             firsts = dates.year_firsts(np.arange(self.first.year, last + 2), self.year_starts)
-            years = ((first, min(after - 1, closes)) for first, after in pairwise(firsts))
+            years = (
+                (first, min(after - dates.ONE_DAY, closes)) for first, after in pairwise(firsts)
+            )
             return Tally.joined(self._between(census, found, *year) for year in years)
         seen = self._between(census, found, opens, closes)
         if self.cause != "retirement" or self.valuer is None:

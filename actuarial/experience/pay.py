@@ -44,7 +44,7 @@ class PayHistory:
         if not self.keep_part_years:
             people = census.people.take(np.searchsorted(census.people.key, paid.person))
             opens, next_opens = (dates.year_firsts(paid.year + n, self.year_starts) for n in (0, 1))
-            kept &= (people.hire <= opens) & ~(people.exit + 1 < next_opens)
+            kept &= (people.hire <= opens) & ~(people.exit + dates.ONE_DAY < next_opens)
         return paid.take(kept)
 
     def _keys(self, census: Census, paid: Salaries) -> tuple[Ints, Arrays]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from actuarial.arrays import Columns, Dates, Flags, Floats, Ints
 from actuarial.census import NEVER, Census, People
-from actuarial.dates import completed_months, months_on
+from actuarial.dates import ONE_DAY, completed_months, months_on
 from actuarial.terms.tier import Condition, TierTerms
 
 Cause = Literal["withdrawal", "retirement", "disability", "death", "retired-death"]
@@ -49,12 +49,12 @@ def spells(census: Census, cause: Cause, tiers: Sequence[Versions]) -> Spells:
     if cause in ("retirement", "withdrawal"):
         eligible = eligible_from(people, tiers)
         # A retirement falls on the day after the last one worked, and that is often a birthday.
-        eligible = np.where(retired & (eligible == last + 1), last, eligible)
+        eligible = np.where(retired & (eligible == last + ONE_DAY), last, eligible)
         if cause == "retirement":
             first = np.maximum(first, eligible)
             birth, hire = (day - (retired & _is_eve(last, day)) for day in (birth, hire))
         else:
-            last = np.fmin(last, eligible - 1)
+            last = np.fmin(last, eligible - ONE_DAY)
             exits &= last == people.exit
     return Spells(
         who, first, last, exits, birth, hire, people.weight,
@@ -63,7 +63,7 @@ def spells(census: Census, cause: Cause, tiers: Sequence[Versions]) -> Spells:
 
 
 def _is_eve(day: Dates, anniversary: Dates) -> Flags:
-    months = completed_months(anniversary, day + 1)
+    months = completed_months(anniversary, day + ONE_DAY)
     found: Flags = (months % 12 == 0) & (months > completed_months(anniversary, day))
     return found
 

@@ -2,6 +2,8 @@ import re
 import secrets
 from decimal import Decimal
 
+import pytest
+
 from jobs.models import Job
 from tests import support
 from tests.site.everything import census
@@ -34,6 +36,22 @@ def test_a_valuation_started_in_a_browser_finishes_on_a_worker_and_joins_the_tre
     )
     assert charts == 8
     assert Job.objects.first().started_by == "demo"
+
+
+def test_unevenly_spaced_rates_are_drawn_to_scale_and_a_comparison_loads_its_records(demo, page):
+    first, second = (row["id"] for row in figures("trend", "demo")["valuations"][-2:])
+    asked = ("--basis=funding", "--date=2025-01-01", "--rates=0.02,0.03,0.1")
+    study = figures("study", "termination", "demo", *asked)["id"]
+    with support.site("demo") as (url, printed):
+        log_in(page, url, "demo", re.search(r"password (\S+)", printed)[1])
+        page.goto(f"{url}admin/studies/study/{study}/change/")
+        chart = "Chart.getChart(document.querySelector('canvas'))"
+        low, middle, high = page.evaluate(f"{chart}.getDatasetMeta(0).data.map(at => at.x)")
+        page.goto(f"{url}admin/valuations/valuation/{second}/compare/{first}/")
+        page.get_by_text("Comparing the records").wait_for(state="detached")
+        page.get_by_role("heading", name="Differences in the records").wait_for()
+
+    assert (middle - low) / (high - low) == pytest.approx(1 / 8)
 
 
 def test_a_whole_year_from_an_empty_installation(db, page, accessible, tmp_path):

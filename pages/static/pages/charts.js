@@ -33,6 +33,12 @@ document.addEventListener("DOMContentLoaded", () => {
       ticks: { color: ink, maxRotation: 0, autoSkipPadding: 12, autoSkip: !data.sideways },
       title: { display: Boolean(data.across) && !data.sideways, text: data.across, color: ink },
     };
+    const uneven = data.positions.length > 0;
+    if (uneven) {
+      Object.assign(places, { type: "linear", bounds: "data" });
+      places.afterBuildTicks = (axis) => (axis.ticks = data.positions.map((value) => ({ value })));
+      places.ticks.callback = (value) => data.labels[data.positions.indexOf(value)];
+    }
     const amounts = {
       stacked: data.stacked,
       beginAtZero: data.style === "money" || data.kind === "bar",
@@ -65,7 +71,7 @@ document.addEventListener("DOMContentLoaded", () => {
       type: data.kind,
       plugins: [marks],
       data: {
-        labels: data.labels,
+        labels: uneven ? data.positions : data.labels,
         datasets: data.lines.map(([label, values], i) => ({
           label,
           data: values,
@@ -95,7 +101,12 @@ document.addEventListener("DOMContentLoaded", () => {
               filter: (item) => item.datasetIndex < data.lines.length,
             },
           },
-          tooltip: { callbacks: { label: (item) => `${item.dataset.label}: ${full(item.raw)}` } },
+          tooltip: {
+            callbacks: {
+              title: ([item]) => item && data.labels[item.dataIndex],
+              label: (item) => `${item.dataset.label}: ${full(item.raw)}`,
+            },
+          },
         },
       },
     });
