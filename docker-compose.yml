@@ -1,8 +1,6 @@
 # docs/deploying.md says what to put in .env, and how to back up and upgrade.
 x-pensionbook: &pensionbook
   build: .
-  image: pensionbook
-  pull_policy: build
   init: true
   restart: unless-stopped
   environment:
@@ -13,6 +11,10 @@ x-pensionbook: &pensionbook
     PENSIONBOOK_ADDRESS: ${PENSIONBOOK_ADDRESS:?give the https address of the site}
     PENSIONBOOK_TIME_ZONE: ${PENSIONBOOK_TIME_ZONE:-UTC}
     PENSIONBOOK_EMAIL_FROM: ${PENSIONBOOK_EMAIL_FROM:-pensionbook@localhost}
+    PENSIONBOOK_HOSTS: ${PENSIONBOOK_HOSTS:-}
+    PENSIONBOOK_JOB_LEASE: ${PENSIONBOOK_JOB_LEASE:-60}
+    PENSIONBOOK_CHUNK: ${PENSIONBOOK_CHUNK:-25000}
+    PENSIONBOOK_IDLE_MINUTES: ${PENSIONBOOK_IDLE_MINUTES:-60}
     EMAIL_URL: ${EMAIL_URL:-}
   # The compiled engine, backups on their way out, and any mail that has no server to go to.
   volumes: ["files:/data"]

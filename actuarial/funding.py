@@ -10,6 +10,9 @@ from actuarial.measures import liability_and_cost
 from actuarial.setup import Setup
 from actuarial.terms.basis import Method
 
+# They spread gains over future pay, and have no liability of their own.
+SPREAD_METHODS = ("aggregate", "frozen-initial")
+
 
 @dataclass(frozen=True)
 class Funding:
@@ -38,7 +41,7 @@ def fund(method: str, totals: Mapping[str, float], setup: Setup) -> Funding:
     measure, cost = liability_and_cost(method)
     liability: float | None = totals[measure]
     normal_cost: float | None = totals[cost]
-    if method in ("aggregate", "frozen-initial"):
+    if method in SPREAD_METHODS:
         if totals["pvfs"] == 0:
             # With no pay to spread it over, all that is unfunded is amortized.
             liability, normal_cost = totals["pvfb"], 0.0

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 from django.core.management.base import BaseCommand, CommandError
 from django.db import OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
+from sqlalchemy import exc
 
 from actuarial.errors import Refusal
 from audit import log as audit
@@ -65,6 +66,11 @@ class Command(BaseCommand):
             raise CommandError(str(refusal)) from None
         except OperationalError as error:
             raise CommandError(f"The database cannot be used: {error}") from None
+        except (exc.OperationalError, exc.ProgrammingError) as error:
+            raise CommandError(
+                f"The results store cannot be used: {error.orig}\n"
+                "If its tables are missing, run the migrate command, and then verify."
+            ) from None
 
     def add_format(self, parser: ArgumentParser) -> None:
         parser.add_argument("--format", choices=["table", "json"], default="table")

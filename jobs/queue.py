@@ -18,6 +18,7 @@ from jobs.actors import Actor
 from jobs.models import MOST_ATTEMPTS, Job, Shard, State
 
 logger = logging.getLogger(__name__)
+_PATIENCE = 3
 
 
 def create(kind: str, plan_id: int | None, actor: Actor, *, queue: bool) -> Job:
@@ -35,7 +36,12 @@ def _is_database(connection: Any) -> bool:
 
 @contextmanager
 def _broker() -> Iterator[Any]:
-    with current_app.connection_for_write(connect_timeout=3) as connection:
+    # A broker that has stopped answering must not hold up a page, any more than one that is down.
+    is_redis = settings.CELERY_BROKER_URL.startswith("redis")
+    options = dict.fromkeys(("socket_timeout", "socket_connect_timeout"), _PATIENCE)
+    with current_app.connection_for_write(
+        connect_timeout=_PATIENCE, transport_options=options if is_redis else {}
+    ) as connection:
         channel = connection.ensure_connection(max_retries=0).default_channel
         try:
             yield connection

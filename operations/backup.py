@@ -10,6 +10,7 @@ import tempfile
 import zipfile
 from base64 import b64encode
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import UTC, datetime
 from io import TextIOWrapper
 from pathlib import Path
 from typing import Any
@@ -44,6 +45,9 @@ def _models() -> Iterator[Any]:
 
 
 def _plain(value: Any) -> str:
+    if isinstance(value, datetime):
+        # SQLite's results keep no zone, and PostgreSQL would read them in its own.
+        return str(value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC))
     return b64encode(value).decode() if isinstance(value, bytes | memoryview) else str(value)
 
 
@@ -91,8 +95,6 @@ def _fill(archive: zipfile.ZipFile) -> dict[str, Any]:
                 table.c.keys(),
                 (row for query in queries for row in store.execute(query)),
             )
-    if counts["results/summaries"] != len(finished):
-        raise Refusal("Some jobs' results are missing from the results store. Run verify.")
     return {
         "format": FORMAT,
         "version": settings.PENSIONBOOK_VERSION,
@@ -100,6 +102,7 @@ def _fill(archive: zipfile.ZipFile) -> dict[str, Any]:
         "migrations": applied,
         "results_revision": revision,
         "rows": counts,
+        "missing_results": len(finished) - counts["results/summaries"],
     }
 
 

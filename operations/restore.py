@@ -4,7 +4,7 @@ import json
 import zipfile
 import zlib
 from base64 import b64decode
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any
@@ -17,14 +17,16 @@ from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.models import Max
 
-from actuarial.errors import Refusal
+from actuarial.errors import Refusal, some
 from operations.backup import FORMAT, MANIFEST
 from store import runs, schema
 from store.bulk import insert_rows, quoted
 from store.engine import SCHEMA, engine
+from store.tables import metadata, published
 
 # A row in any of these means that someone has used the installation.
 _SIGNS_OF_USE = ("auth_user", "plans_plan", "plans_upload")
+_REVISION = "alembic_version"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError)
 
 
@@ -78,21 +80,32 @@ def _check(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> None:
         *archive.namelist()
     }:
         raise zipfile.BadZipFile
-    with connection.cursor() as cursor:
-        for table in set(_SIGNS_OF_USE) & set(connection.introspection.table_names()):
+    _refuse_unless_unused(loader.migrated_apps)
+
+
+def _refuse_unless_unused(apps: Iterable[str]) -> None:
+    """Both stores are about to be cleared."""
+    records, own = connection.introspection.table_names(include_views=True), ("django", *apps)
+    with engine().connect() as store, connection.cursor() as cursor:
+        found = sqlalchemy.inspect(store)
+        results = {*found.get_table_names(), *found.get_view_names()}
+        # A restore that was cut short leaves runs, but has published none.
+        used = [store.scalar(sqlalchemy.select(published))] if published.name in results else []
+        for table in set(_SIGNS_OF_USE) & set(records):
             cursor.execute(f"SELECT 1 FROM {table} LIMIT 1")
-            if cursor.fetchone():
-                raise Refusal(
-                    "This installation already has users or records. Restore into a new one: an "
-                    "empty database, or a new PENSIONBOOK_HOME."
-                )
-    tables = connection.introspection.table_names()
-    if (tables and "django_migrations" not in tables) or any(
-        not name.startswith((*(f"{app}_" for app in loader.migrated_apps), "django_"))
-        for name in tables
-    ):
+            used.append(cursor.fetchone())
+    if any(used):
         raise Refusal(
-            "This database holds tables that are not Pensionbook's. Restore into an empty one."
+            "This installation already has users, records or results. Restore into a new one: an "
+            "empty database, or a new PENSIONBOOK_HOME."
+        )
+    prefixes = tuple(f"{app}_" for app in own) if "django_migrations" in records else ()
+    others = [name for name in records if not name.startswith(prefixes)]
+    others += results - ({*metadata.tables, _REVISION} if _REVISION in results else set())
+    if others:
+        raise Refusal(
+            f"This database holds tables that are not Pensionbook's: {some(sorted(others))}. "
+            "Restore into an empty one."
         )
 
 

@@ -1,10 +1,12 @@
 """Checking that pensions equal their ledgers, and that stored totals equal their lines."""
 
+import zipfile
+import zlib
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from itertools import groupby
+from itertools import groupby, product
 from math import isclose
 from operator import itemgetter
 from typing import Any
@@ -13,15 +15,17 @@ from sqlalchemy import Table, func, select
 
 from actuarial import ledger
 from actuarial.errors import some
-from actuarial.measures import MEASURES, SOURCES
+from actuarial.funding import SPREAD_METHODS, ratio
+from actuarial.measures import MEASURES, SOURCES, liability_and_cost
 from actuarial.money import exact, from_cents, to_cent
 from jobs.models import Job
+from jobs.runner import Superseded
 from retirees.ledger import amount_on
 from retirees.models import Kind, LedgerEntry, Pension, Review, Status
 from store.bulk import snapshot
 from store.engine import engine
 from store.lines import Lines
-from store.runs import summary_of
+from store.runs import frozen_chunks, frozen_setup, summary_of
 from store.tables import gain_lines, review_lines, runs, summaries, valuation_lines
 from valuations.models import GainLoss, Valuation
 
@@ -59,6 +63,10 @@ def _pensions() -> Iterator[str]:
             entry = ledger.Entry(*fields)
             if not posted and entry.kind != Kind.START:
                 break
+            if entry.kind == Kind.START and change != entry.amount - (
+                ledger.starting_amount(ledger.in_order(posted)) if posted else 0
+            ):
+                yield f"Pension {pension}: its starting amount is not the one that was posted."
             if entry.kind == Kind.INCREASE and change != entry.amount - ledger.amount_on(
                 ledger.in_order(posted), entry.effective
             ):
@@ -72,24 +80,55 @@ def _pensions() -> Iterator[str]:
     yield from (f"Pension {pension}: its ledger has no starting amount." for pension in paid)
 
 
-def _unequal(job: Job, table: Table, totals: dict[str, float]) -> Iterator[str]:
+def _unequal(job: Job, table: Table, totals: dict[str, float], **only: str) -> Iterator[str]:
     sums = [
         func.coalesce(func.sum(each), 0)
         for name in totals
         for each in (table.c[name], func.abs(table.c[name]))
     ]
     with engine().connect() as store:
-        found = store.execute(select(*sums).where(table.c.run_id == job.result_id)).one()
+        query = select(*sums).select_from(table).filter_by(run_id=job.result_id, **only)
+        found = store.execute(query).one()
     for (name, total), added, size in zip(totals.items(), found[::2], found[1::2], strict=True):
-        # Floats added in another order differ in their last digits.
-        if not isclose(added, total, rel_tol=0, abs_tol=1e-6 + 1e-11 * size):
-            yield f"its {name} is {total:,.2f}, but its lines come to {added:,.2f}."
+        if not _close(added, total, size):
+            what = " ".join([*only.values(), name])
+            yield f"its {what} is {total:,.2f}, but its lines come to {added:,.2f}."
+
+
+def _close(first: float, second: float, size: float) -> bool:
+    """Floats added in another order differ in their last digits."""
+    return isclose(first, second, rel_tol=0, abs_tol=1e-6 + 1e-11 * size)
 
 
 def _valuation(valuation: Valuation, summary: dict[str, Any]) -> Iterator[str]:
-    yield from _unequal(
-        valuation.job, valuation_lines, {name: summary["totals"][name] for name in MEASURES}
-    )
+    job, totals = valuation.job, summary["totals"]
+    yield from _unequal(job, valuation_lines, {name: totals[name] for name in MEASURES})
+    for status, sums in summary["by_status"].items():
+        own = {name: sums[name] for name in MEASURES} | {"weight": summary["members"][status]}
+        yield from _unequal(job, valuation_lines, own, status=status)
+    for part, name in product(("tier", "group"), MEASURES):
+        parts = [sums[name] for sums in summary[f"by_{part}"].values()]
+        if not _close(sum(parts), totals[name], sum(map(abs, parts))):
+            yield f"its {name} by {part} does not add up to its total."
+    funding = summary["funding"]
+    if summary["methods"][funding["method"]] != {k: v for k, v in funding.items() if k != "note"}:
+        yield "its funding figures are not those of its cost method."
+    for method, found in summary["methods"].items():
+        liability, cost = (totals[name] for name in liability_and_cost(method))
+        follows = {"funded_ratio": ratio(found["assets"], liability)}
+        if method not in SPREAD_METHODS:
+            follows |= {"liability": liability, "normal_cost": cost}
+        if any(found[name] != value for name, value in follows.items()):
+            yield f"its {method} funding figures do not follow from its totals."
+    try:
+        frozen_setup(job.result_id)
+        frozen = {
+            key for part in frozen_chunks(job.result_id) for key in part["people.key"].tolist()
+        }
+    except (Superseded, zipfile.BadZipFile, zlib.error, EOFError, ValueError):
+        frozen = set()
+    if not frozen.issuperset(Lines(valuation_lines, job).column("member")):
+        yield "its frozen inputs are missing or damaged, so it cannot be traced or rerun."
 
 
 def _gains(analysis: GainLoss, summary: dict[str, Any]) -> Iterator[str]:

@@ -43,7 +43,8 @@ def secret_key(folder: Path) -> str:
 def database(folder: Path) -> dict[str, Any]:
     url = env.str("DATABASE_URL", "")
     if url.startswith(("postgres://", "postgresql://")):
-        return dict(env.db_url_config(url))
+        given = dict(env.db_url_config(url))
+        return given | {"OPTIONS": {"connect_timeout": 10} | given.get("OPTIONS", {})}
     name = folder / "records.sqlite3"
     if url:
         if not url.startswith("sqlite:///") or url.endswith((":memory:", "/")):

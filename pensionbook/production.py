@@ -11,7 +11,7 @@ for _name in ("PENSIONBOOK_SECRET_KEY", "PENSIONBOOK_ADDRESS", "DATABASE_URL", "
         raise ImproperlyConfigured(f"Production needs {_name}. See docs/deploying.md.")
 
 from pensionbook.settings import *  # noqa: E402, F403
-from pensionbook.settings import SECRET_KEY, SITE_ADDRESS  # noqa: E402
+from pensionbook.settings import LOGGING, SECRET_KEY, SITE_ADDRESS  # noqa: E402
 
 if len(SECRET_KEY) < 50:
     raise ImproperlyConfigured("PENSIONBOOK_SECRET_KEY must have at least 50 random characters.")
@@ -21,8 +21,9 @@ if not SITE_ADDRESS.startswith("https://"):
 DEBUG = False
 # The loopback names are for the health check.
 ALLOWED_HOSTS = [
-    *env.list("PENSIONBOOK_HOSTS", default=[urlsplit(SITE_ADDRESS).hostname]),
+    *(env.list("PENSIONBOOK_HOSTS", default=[]) or [urlsplit(SITE_ADDRESS).hostname]),
     "127.0.0.1",
+    "localhost",
 ]
 CSRF_TRUSTED_ORIGINS = [SITE_ADDRESS]
 SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
@@ -30,3 +31,4 @@ SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
 SECURE_REDIRECT_EXEMPT = ["^health/"]
 SECURE_HSTS_SECONDS = 365 * 24 * 3600
 SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+LOGGING["loggers"]["jobs.tasks"] = {"level": "INFO"}

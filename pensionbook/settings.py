@@ -2,6 +2,7 @@
 
 import gc
 from datetime import timedelta
+from typing import Any
 from urllib.parse import quote
 
 import django_stubs_ext
@@ -117,7 +118,7 @@ DEFAULT_FROM_EMAIL = env.str("PENSIONBOOK_EMAIL_FROM", "pensionbook@localhost")
 SITE_ADDRESS = env.str("PENSIONBOOK_ADDRESS", "http://127.0.0.1:8000").rstrip("/")
 LOGIN_URL = "admin:login"
 LOGIN_REDIRECT_URL = "admin:index"
-LOGGING = {
+LOGGING: dict[str, Any] = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {

@@ -120,10 +120,13 @@ def test_a_shard_whose_helper_died_after_writing_is_done_again_without_doubling(
     check_whole(job, expected)
 
 
-def test_a_job_submitted_while_the_broker_is_down_runs_when_it_is_back(large):
+@pytest.mark.parametrize("hangs", [False, True])
+def test_a_job_submitted_while_the_broker_is_down_runs_when_it_is_back(large, hangs):
     expected = value()
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
+        if hangs:
+            reserved.listen()
         down = f"redis://127.0.0.1:{reserved.getsockname()[1]}/0"
         arguments = (
             "value",

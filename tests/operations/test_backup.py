@@ -12,6 +12,7 @@ from operations.verify import verify
 from plans.models import Member, Plan
 from retirees.models import Kind, LedgerEntry, Pension
 from store.engine import engine
+from store.runs import summary_of
 from tests.conftest import restore as start_from
 from tests.site.everything import addresses, everything
 from tests.site.forms import browser_of
@@ -79,7 +80,7 @@ def test_a_restore_keeps_figures_and_gives_no_new_record_an_old_key(db, tmp_path
     totals, before = value()["totals"], figures("trend", "small")
     run("backup", tmp_path / "b.zip")
     assert "Name a new file" in refused("backup", tmp_path / "b.zip")
-    assert "already has users or records" in refused("restore", tmp_path / "b.zip")
+    assert "already has users, records or results" in refused("restore", tmp_path / "b.zip")
     start_from("empty")
 
     run("restore", tmp_path / "b.zip")
@@ -111,12 +112,69 @@ def test_a_damaged_or_later_backup_is_refused_and_leaves_nothing(
     assert figures("verify")["checked"] == {"pensions": 0, "results": 0}
 
 
-def without_triggers(store, table, statement):
+@pytest.mark.parametrize("store", ["records", "results"])
+def test_a_restore_leaves_someone_elses_table_alone(db, store):
+    def execute(statement):
+        if store == "results":
+            with engine().begin() as results:
+                return results.exec_driver_sql(statement).rowcount
+        with connection.cursor() as cursor:
+            cursor.execute(statement)
+            return cursor.rowcount
+
+    execute("CREATE TABLE marks (mark integer)")
+
+    assert "not Pensionbook's: marks" in refused("restore", RELEASES[-1])
+    assert execute("INSERT INTO marks VALUES (1)") == 1
+
+
+def test_half_an_installation_is_neither_overwritten_nor_kept_from_a_backup(tmp_path):
+    def command(*arguments):
+        variables = {"DATABASE_URL": "", "CELERY_BROKER_URL": ""}
+        return manage(*arguments, PENSIONBOOK_HOME=str(tmp_path), **variables).communicate()[1]
+
+    assert command("restore", RELEASES[-1]) == ""
+    records, results = tmp_path / "records.sqlite3", tmp_path / "records-results.sqlite3"
+    aside = records.rename(tmp_path / "aside")
+    assert "already has users, records or results" in command("restore", RELEASES[-1])
+
+    aside.replace(records)
+    results.unlink()
+    assert "run the migrate command" in command("verify")
+    command("migrate")
+    assert "jobs are missing" in command("backup", tmp_path / "rest.zip")
+    assert tables(tmp_path / "rest.zip")["records/plans_plan.jsonl"]
+
+
+@pytest.mark.parametrize(
+    ("path", "fault"),
+    [
+        ("by_status active pvfb", "its active pvfb is 1.00"),
+        ("members retired", "its retired weight is 1.00"),
+        ("by_tier staff payroll", "its payroll by tier"),
+        ("funding liability", "not those of its cost method"),
+        ("methods unit-credit normal_cost", "its unit-credit funding figures"),
+    ],
+)
+def test_verify_finds_a_changed_figure_in_a_summary(sample, path, fault):
+    value("sample")
+    part = summary = summary_of(Job.objects.get())
+    *parents, name = path.split()
+    for key in parents:
+        part = part[key]
+    part[name] = 1
+    with engine().begin() as store:
+        without_triggers(store, "summaries", "figures = :new", new=json.dumps(summary))
+
+    assert [fault in each for each in verify()[1]] == [True]
+
+
+def without_triggers(store, table, statement, **values):
     if connection.vendor == "sqlite":
         store.execute(text(f"DROP TRIGGER {table}_no_update"))
     else:
         store.execute(text(f"ALTER TABLE {table} DISABLE TRIGGER USER"))
-    store.execute(text(f"UPDATE {table} SET {statement}"))
+    store.execute(text(f"UPDATE {table} SET {statement}"), values)
 
 
 def test_verify_finds_each_kind_of_fault(db, tmp_path):
@@ -126,11 +184,15 @@ def test_verify_finds_each_kind_of_fault(db, tmp_path):
         without_triggers(store, "valuation_lines", "pvfs = pvfs + 0.01")
         without_triggers(store, "gain_lines", "pay = pay + 1")
         without_triggers(store, "review_lines", "pension_after = pension_after + 1")
+        without_triggers(store, "frozen_inputs", "content = substr(content, 1, 99) WHERE part = 1")
     raised = LedgerEntry.objects.filter(kind=Kind.INCREASE).first()
     LedgerEntry.objects.create(
         pension=raised.pension, kind=Kind.INCREASE, effective="2026-01-01", amount=Decimal(99_999),
         change=1, review=raised.review, review_year=2025,
     )  # fmt: skip
+    LedgerEntry.objects.create(
+        pension=raised.pension, kind=Kind.START, effective="2020-01-01", amount=7, change=7
+    )
     Pension.objects.create(member=raised.pension.member, start_date="2030-01-01")
     Job.objects.filter(kind="data check").update(result_id=9999)
 
@@ -143,6 +205,8 @@ def test_verify_finds_each_kind_of_fault(db, tmp_path):
         "does not hold just its increases",
         "for 2025 does not follow",
         "no starting amount",
+        "not the one that was posted",
+        "frozen inputs are missing or damaged",
         "result is missing",
     ):
         assert fault in said

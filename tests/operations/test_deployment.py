@@ -20,7 +20,7 @@ from django.db import IntegrityError, connection
 
 from operations.logs import Formatter
 from plans.models import Member
-from tests.support import CASES, ROOT, eventually, refused, run, running, value
+from tests.support import CASES, ROOT, eventually, manage, refused, run, running, value
 
 COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())
 SERVICES = COMPOSE["services"]
@@ -149,3 +149,15 @@ def test_a_logged_error_quotes_no_record(sample, logger):
 
     assert name not in written
     assert all(part in written for part in ("IntegrityError", "KeyError", "test_deployment.py"))
+
+
+def test_the_command_gives_its_own_version_and_says_when_the_database_is_away():
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        away = f"postgresql://127.0.0.1:{reserved.getsockname()[1]}/none"
+        version, migrate = (
+            manage(each, DATABASE_URL=away).communicate() for each in ("--version", "migrate")
+        )
+
+    assert version[0].strip() == settings.PENSIONBOOK_VERSION
+    assert migrate[1].startswith("The database cannot be used")

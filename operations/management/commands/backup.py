@@ -2,6 +2,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
+from actuarial.errors import Refusal
 from jobs.commands import Command as Base
 from operations.backup import back_up
 
@@ -17,3 +18,8 @@ class Command(Base):
         manifest = back_up(file)
         self.exported(file)
         self.show(manifest, [f"Wrote {sum(manifest['rows'].values()):,} rows to {file}"])
+        if missing := manifest["missing_results"]:
+            raise Refusal(
+                f"The backup holds what there is, but the results of {missing:,} jobs are missing "
+                "from the results store. Run verify, and keep your earlier backups."
+            )
