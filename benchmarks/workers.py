@@ -1,12 +1,15 @@
-"""A grid of 7 by 7 on 100,000 actives, on one worker and on two."""
+"""Grids on 100,000 actives, on one worker and on two."""
 
 from contextlib import ExitStack
+from functools import partial
 
-from benchmarks.common import installation, run, timed
+from benchmarks.common import best_of, installation, run
 from benchmarks.population import populate
 
-STUDY = ("study", "rate-grid", "bench", "--date=2025-01-01", "--basis=funding")
-GRID = (*STUDY, "--queue", "--wait=120")
+STUDY = ("study", "rate-grid", "bench", "--date=2025-01-01", "--basis=funding", "--queue")
+_RATES = ",".join(f"{0.01 + step / 200:g}" for step in range(15))
+# The usual grid, and the largest that is allowed.
+GRIDS = {"7 by 7": (), "15 by 15": (f"--interest={_RATES}", f"--pay={_RATES}")}
 
 
 def main() -> None:
@@ -17,15 +20,15 @@ def main() -> None:
         run("load", "plan", folder)
         populate(100_000)
         queue.declare()
-        seconds = []
-        for count in (1, 2):
+        seconds: dict[str, list[float]] = {name: [] for name in GRIDS}
+        for _ in range(2):
             worker = stack.enter_context(start_celery("worker", "--pool=solo", "--without-mingle"))
             stack.callback(worker.terminate)
-            run(*GRID)  # So that each worker has started, and has loaded the engine.
-            with timed(f"The grid, with workers: {count}") as timer:
-                run(*GRID)
-            seconds.append(timer.seconds)
-        print(f"  Two workers are {seconds[0] / seconds[1]:.2f} times as fast as one")
+            run(*STUDY, "--wait=120")  # So that each worker has started, and has loaded the engine.
+            for name, options in GRIDS.items():
+                seconds[name].append(best_of(3, partial(run, *STUDY, *options)))
+        for name, (one, two) in seconds.items():
+            print(f"  {name}: {one:.1f} s, and {one / two:.2f} times as fast on two workers")
 
 
 if __name__ == "__main__":

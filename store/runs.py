@@ -36,7 +36,7 @@ class Writer:
                     "started": timezone.now(),
                 },
             ).scalar_one()
-        self.chunks = 0
+        self._chunks = 0
 
     def freeze_setup(self, setup: str) -> None:
         self._freeze(0, zlib.compress(setup.encode()))
@@ -48,8 +48,8 @@ class Writer:
             for name, array in arrays.items():
                 with archive.open(f"{name}.npy", "w") as file:
                     np.save(file, array, allow_pickle=False)
-        self.chunks += 1
-        self._freeze(self.chunks, content.getvalue())
+        self._chunks += 1
+        self._freeze(self._chunks, content.getvalue())
 
     def _freeze(self, part: int, content: bytes) -> None:
         with _adding(self.id) as store:

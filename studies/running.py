@@ -1,10 +1,11 @@
 """Running a study: freeze its inputs, work it out, and store what it found."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from django.db import transaction
 
+from actuarial.arrays import Arrays
 from actuarial.errors import Refusal
 from jobs import queue as jobs
 from jobs.actors import Actor
@@ -12,6 +13,7 @@ from jobs.runner import Attempt, Done
 from plans.lookup import find
 from plans.models import Basis, Plan
 from store import runs
+from store.behind import write_behind
 from store.bulk import snapshot
 from studies.findings import Findings
 from studies.inputs import READING, Inputs, Reading
@@ -48,9 +50,13 @@ def options_of(study: Study) -> Any:
 def freeze(reading: Reading, writer: runs.Writer, attempt: Attempt) -> Inputs:
     frozen, chunks = reading
     writer.freeze_setup(frozen.model_dump_json())
-    for census in chunks:
-        attempt.report(READING * writer.chunks / (writer.chunks + 1), "Freezing the records")
-        writer.freeze_chunk(census.arrays())
+
+    def reported() -> Iterator[Arrays]:
+        for done, census in enumerate(chunks):
+            attempt.report(READING * done / (done + 1), "Freezing the records")
+            yield census.arrays()
+
+    write_behind(writer.freeze_chunk, reported())
     return Inputs(frozen, writer.id, attempt)
 
 
