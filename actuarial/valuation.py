@@ -114,10 +114,8 @@ class Valuer:
     def walk(self, census: Census, *, traced: bool = False) -> tuple[Result, Walked]:
         """Take a census of one member through the engine as if active, and keep the working."""
         roster, results = self.roster(census), Result.array()
-        cell, member = (
-            self.cell(next(self.classes(census.people))[0]),
-            roster.records(np.array([0])),
-        )
+        cell = self.cell(next(self.classes(census.people))[0])
+        member = roster.records(np.array([0]))
         return results[0], value_members(cell, member, results, *roster.pay[1:], traced=traced)
 
     def promises(self, census: Census, counted: Flags) -> Iterator[tuple[Promise, Ints]]:

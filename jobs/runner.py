@@ -88,7 +88,9 @@ def execute(
 ) -> None:
     """Run a job if it is still queued. This is safe to repeat."""
     if job := claim(job_id):
+        logger.info("Job %s (%s) starts attempt %s.", job.pk, job.kind, job.attempt)
         carry_out(Attempt(job, listener, shared=shared))
+        logger.info("Job %s ends attempt %s.", job.pk, job.attempt)
 
 
 def finish(job: Job) -> str:

@@ -1,22 +1,16 @@
 """Celery's tasks. A message may arrive twice or never, so none relies on it."""
 
-import logging
-
 from celery import shared_task, signals
 from django.dispatch import Signal
 
 from jobs import pulses, queue, runner, shards
 
-logger = logging.getLogger(__name__)
 # Sent after each sweep, for the packages above this one to do their own upkeep.
 swept = Signal()
 
 
 def run(job_id: int) -> None:
-    if job := runner.claim(job_id):
-        logger.info("Job %s (%s) starts attempt %s.", job.pk, job.kind, job.attempt)
-        runner.carry_out(runner.Attempt(job, shared=True))
-        logger.info("Job %s ends attempt %s.", job.pk, job.attempt)
+    runner.execute(job_id, shared=True)
 
 
 def sweep() -> None:
