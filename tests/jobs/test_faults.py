@@ -137,6 +137,8 @@ def test_a_job_submitted_while_the_broker_is_down_runs_when_it_is_back(large, ha
             "--wait=0",
         )
         said, warned = support.manage(*arguments, CELERY_BROKER_URL=down).communicate()
+        health = support.manage("health", "--part=broker", CELERY_BROKER_URL=down).communicate()
+    assert "Not working: broker" in health[1]
     assert "is queued" in said
     assert "until the broker can be reached" in warned
     job = Job.objects.first()
